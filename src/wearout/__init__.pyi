@@ -1,0 +1,2 @@
+from .data.life import LifeData as LifeData
+from .errors import DataError as DataError

@@ -1,0 +1,1 @@
+"""Validated tables, and reading them from files."""
