@@ -1,0 +1,139 @@
+"""A family with values for its parameters, on the time scale."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, replace
+from typing import Self
+
+import numpy as np
+
+from wearout.distributions.family import HAZARD_NODES, HAZARD_WEIGHTS, Family
+from wearout.ops import LOG_HALF, NUMPY, Ops, Tensor
+
+
+@dataclass(frozen=True, eq=False)
+class Distribution:
+    """One life distribution, or as many as its parameters have elements: they broadcast with time.
+
+    The location is held rather than the scale, which overflows long before the location does.
+    NumPy callers silence floating-point warnings themselves, since log(0) is a valid answer here.
+    """
+
+    family: Family
+    location: Tensor
+    spread: Tensor = 1.0
+    threshold: Tensor | None = None
+    ops: Ops = NUMPY
+
+    @classmethod
+    def from_parameters(
+        cls, family: Family, parameters: Mapping[str, Tensor], ops: Ops = NUMPY
+    ) -> Self:
+        """The distribution with these named parameters."""
+        return cls(
+            family,
+            family.location_from(ops, parameters[family.location]),
+            parameters[family.spread.name] if family.spread else 1.0,
+            parameters.get("threshold"),
+            ops,
+        )
+
+    @property
+    def parameters(self) -> dict[str, Tensor]:
+        """The parameters by their public names."""
+        family = self.family
+        location = family.location_parameter(self.ops, self.location)
+        named = {n: location if n == family.location else self.spread for n in family.parameters}
+        return named if self.threshold is None else named | {"threshold": self.threshold}
+
+    def map(self, change: Callable[[Tensor], Tensor]) -> Self:
+        """The same distribution with ``change`` applied to each parameter that is an array."""
+        held = {"location": self.location, "spread": self.spread, "threshold": self.threshold}
+        return replace(self, **{name: change(x) for name, x in held.items() if np.ndim(x)})
+
+    def placed(self, time: Tensor, residual: Tensor) -> Self:
+        """The same distribution, moved so that ``time`` falls at ``residual``."""
+        return replace(self, location=self._axis(time) - residual)
+
+    def log_pdf(self, time: Tensor) -> Tensor:
+        """Log density."""
+        return self._per_unit_time(self.family.log_pdf, time)
+
+    def log_hazard(self, time: Tensor) -> Tensor:
+        """Log hazard."""
+        return self._per_unit_time(self.family.log_hazard, time)
+
+    def log_sf(self, time: Tensor) -> Tensor:
+        """Log reliability."""
+        return self._from_start(time, self.family.log_sf(*self._residual(time)), 0.0)
+
+    def log_cdf(self, time: Tensor) -> Tensor:
+        """Log probability of failure by ``time``."""
+        return self._from_start(time, self.family.log_cdf(*self._residual(time)), -np.inf)
+
+    def log_between(self, start: Tensor, end: Tensor) -> Tensor:
+        """Log probability of failure after ``start`` and by ``end``, accurate in both tails."""
+        ops, alive = self.ops, self.log_sf(start)
+        late = alive < LOG_HALF
+        whole = ops.where(late, alive, self.log_cdf(end))
+        rest = ops.where(late, self.log_sf(end), self.log_cdf(start))
+        return ops.where(whole > -np.inf, whole + ops.log1mexp(rest - whole), -np.inf)
+
+    def time_at(self, hazard: Tensor) -> Tensor:
+        """The time at which the cumulative hazard reaches ``hazard``."""
+        return self._time(self.family.quantile(self.ops, hazard, self.spread))
+
+    def mean(self) -> Tensor:
+        """Mean life, which may be infinite. NumPy only."""
+        mean = self._time(self.family.mean(self.ops, self.spread))
+        return np.where(self.family.mean_is_finite(self.spread), mean, np.inf)
+
+    def mean_remaining(self, age: Tensor) -> Tensor:
+        """Mean further life of a unit that has reached ``age``. NumPy only."""
+        age = np.asarray(age, dtype=float)
+        reached = -self.log_sf(age)
+        # Subtracting the life already used from the mean is exact even for the heaviest tails.
+        used = self._mean_up_to(age, reached)
+        by_difference = (self.mean() - used) * np.exp(reached)
+        further = self.map(_spare_axis).time_at(reached[..., None] + HAZARD_NODES[:-8])
+        direct = np.maximum(further - age[..., None], 0) @ HAZARD_WEIGHTS[:-8]
+        settled = further[..., -1] * HAZARD_WEIGHTS[-9] < 1e-12 * direct
+        return np.where(settled & np.isfinite(self.mean()), direct, by_difference)
+
+    def _mean_up_to(self, age: Tensor, reached: Tensor) -> Tensor:
+        """The mean of min(life, age), integrated over the fraction failed by then."""
+        failed = -np.expm1(-reached)
+        hazards = -np.log1p(-failed[..., None] * np.exp(-HAZARD_NODES[:-24]))
+        lives = np.minimum(self.map(_spare_axis).time_at(hazards), age[..., None])
+        early = np.where(failed > 0, failed * (lives @ HAZARD_WEIGHTS[:-24]), 0)
+        return early + age * np.exp(-reached)
+
+    def _axis(self, time: Tensor) -> Tensor:
+        if self.threshold is not None:
+            time = self.ops.where(time > self.threshold, time - self.threshold, 1.0)
+        return self.ops.log(time) if self.family.log_time else time
+
+    def _time(self, residual: Tensor) -> Tensor:
+        y = self.location + residual
+        time = self.ops.exp(y) if self.family.log_time else y
+        return time if self.threshold is None else time + self.threshold
+
+    def _residual(self, time: Tensor) -> tuple[Ops, Tensor, Tensor]:
+        w = self._axis(time) - self.location
+        if self.threshold is not None:
+            w = self.ops.where(time > self.threshold, w, 0.0)
+        return self.ops, w, self.spread
+
+    def _per_unit_time(self, formula: Callable[..., Tensor], time: Tensor) -> Tensor:
+        value = formula(*self._residual(time))
+        if self.family.log_time:
+            value = value - self._axis(time)
+        return self._from_start(time, value, -np.inf)
+
+    def _from_start(self, time: Tensor, value: Tensor, before: float) -> Tensor:
+        if self.threshold is None:
+            return value
+        return self.ops.where(time > self.threshold, value, before)
+
+
+def _spare_axis(values: Tensor) -> Tensor:
+    return values[..., None]

@@ -1,0 +1,1 @@
+"""Uncertain quantities, and the questions that every result answers."""

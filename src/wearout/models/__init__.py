@@ -1,0 +1,1 @@
+"""The PyMC model factories, which join formulas, priors and data."""

@@ -1,0 +1,161 @@
+"""The likelihood of life data. All censoring, truncation and counting happens here."""
+
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass, replace
+from enum import IntEnum
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
+
+from wearout.arrays import Array
+from wearout.data.life import LifeData
+from wearout.distributions import Distribution
+from wearout.models.condense import condensed, merged
+from wearout.models.problem import Likelihood
+from wearout.ops import Tensor
+
+#: Draws times rows evaluated at once: small enough to stay in the processor's cache.
+_BLOCK = 2**14
+
+
+class Span(IntEnum):
+    """What is known of a life, relative to a time ``start``."""
+
+    ANY = 0
+    AT = 1
+    AFTER = 2
+    BEFORE = 3
+    BETWEEN = 4
+
+
+LOG_PROBABILITY: dict[Span, Callable[[Distribution, Tensor, Tensor], Tensor]] = {
+    Span.AT: lambda d, start, end: d.log_pdf(start),
+    Span.AFTER: lambda d, start, end: d.log_sf(start),
+    Span.BEFORE: lambda d, start, end: d.log_cdf(start),
+    Span.BETWEEN: lambda d, start, end: d.log_between(start, end),
+}
+
+
+@dataclass(frozen=True)
+class Spans:
+    """A span for each row. ``start`` and ``end`` are finite, and equal unless it is BETWEEN."""
+
+    kind: NDArray[np.int8]
+    start: Array
+    end: Array
+
+    @classmethod
+    def between(cls, lower: Array, upper: Array, counted: NDArray[np.bool_]) -> "Spans":
+        opened, closed = lower > 0, np.isfinite(upper)
+        kind = np.zeros(len(lower), dtype=np.int8)
+        kind[opened], kind[closed], kind[opened & closed] = Span.AFTER, Span.BEFORE, Span.BETWEEN
+        kind[lower == upper], kind[~counted] = Span.AT, Span.ANY
+        start = np.where(closed & ~opened, upper, lower)
+        return cls(kind, start, np.where(closed, upper, start))
+
+    def groups(self) -> Iterator[tuple[Span, NDArray[np.intp]]]:
+        for kind in LOG_PROBABILITY:
+            if (rows := np.flatnonzero(self.kind == kind)).size:
+                yield kind, rows
+
+
+@dataclass(frozen=True)
+class _Term:
+    """Spans of one kind, each weighted by its units; negatively where they truncate."""
+
+    kind: Span
+    start: Array
+    end: Array
+    weight: Array
+
+
+class LifeLikelihood(Likelihood):
+    """Each unit gives P(its life lies in what was seen) / P(it lies in what could be seen)."""
+
+    table: LifeData
+
+    def __init__(self, table: LifeData, *, smooth: bool, log_time: bool) -> None:
+        """``smooth`` says that the distribution has no threshold, so that rows may be condensed."""
+        self.table, self._smooth, self._log_time = table, smooth, log_time
+        counted = table.count > 0
+        lower, upper = (
+            np.maximum(table.lower, table.entry),
+            np.minimum(table.upper, table.truncation),
+        )
+        self.seen = Spans.between(lower, upper, counted)
+        self.visible = Spans.between(table.entry, table.truncation, counted)
+
+    @property
+    def _signed(self) -> tuple[tuple[int, Spans], ...]:
+        return (1, self.seen), (-1, self.visible)
+
+    @cached_property
+    def _terms(self) -> list[_Term]:
+        return [
+            _Term(kind, *merged(spans.start[rows], spans.end[rows], sign * self.table.count[rows]))
+            for sign, spans in self._signed
+            for kind, rows in spans.groups()
+        ]
+
+    def __call__(self, subject: Distribution, draws: int) -> Array:
+        total = np.zeros(draws)
+        for term in self._terms:
+            rows = min(len(term.start), _BLOCK)
+            for first in range(0, draws, step := _BLOCK // rows):
+                some = slice(first, first + step)
+                block = subject if step >= draws else subject.map(lambda x, s=some: x[s])  # type: ignore[misc]
+                for row in range(0, len(term.start), rows):
+                    part = slice(row, row + rows)
+                    start, end = term.start[part, None], term.end[part, None]
+                    total[some] += term.weight[part] @ LOG_PROBABILITY[term.kind](block, start, end)
+        return total
+
+    def by_row(self, subject: Distribution, draws: int) -> Array:
+        total = np.zeros((len(self.table), draws))
+        for sign, spans in self._signed:
+            for kind, rows in spans.groups():
+                start, end = spans.start[rows, None], spans.end[rows, None]
+                total[rows] += sign * LOG_PROBABILITY[kind](subject, start, end)
+        return total.T
+
+    @cached_property
+    def sketch(self) -> "LifeLikelihood":
+        terms = [self._condensed(term) for term in self._terms] if self._smooth else self._terms
+        if all(new is old for new, old in zip(terms, self._terms, strict=True)):
+            return self
+        cheap = LifeLikelihood.__new__(LifeLikelihood)
+        vars(cheap).update(vars(self), _terms=terms, sketch=cheap)
+        return cheap
+
+    def _condensed(self, term: _Term) -> _Term:
+        fewer = (
+            None
+            if term.kind is Span.BETWEEN
+            else condensed(term.start, term.weight, self._log_time)
+        )
+        return (
+            term if fewer is None else replace(term, start=fewer[0], end=fewer[0], weight=fewer[1])
+        )
+
+    def pymc_data(self) -> dict[str, Array]:
+        data = {"count": self.table.count}
+        for spans, names in zip((self.seen, self.visible), PYMC_COLUMNS, strict=True):
+            data |= zip(names, (spans.kind.astype(float), spans.start, spans.end), strict=True)
+        return data
+
+    @property
+    def structure(self) -> tuple[tuple[Span, ...], ...]:
+        return tuple(tuple(kind for kind, _ in spans.groups()) for _, spans in self._signed)
+
+    def observe(self, subject: Distribution, data: Mapping[str, Tensor]) -> None:
+        from wearout.models.pymc_life import observe_lives
+
+        observe_lives(subject, data, self.structure)
+
+
+#: The names, in the PyMC model, of the kind, start and end of what was seen and what could be.
+PYMC_COLUMNS = (
+    ("censoring", "time", "time_end"),
+    ("window", "window_start", "window_end"),
+)

@@ -1,0 +1,44 @@
+"""Fewer rows that give the same likelihood, or very nearly."""
+
+import numpy as np
+
+from wearout.arrays import Array
+
+#: Each bin becomes two rows.
+_BINS = 128
+
+
+def merged(start: Array, end: Array, weight: Array) -> tuple[Array, Array, Array]:
+    """Equal spans as one row, in order, so that row order and repeats cannot change a sum."""
+    single = np.array_equal(start, end)
+    order = np.argsort(start) if single else np.lexsort((end, start))
+    start = start[order]
+    end = start if single else end[order]
+    first = np.flatnonzero(np.r_[True, (start[1:] != start[:-1]) | (end[1:] != end[:-1])])
+    return start[first], end[first], np.add.reduceat(weight[order], first)
+
+
+def condensed(times: Array, weight: Array, log_time: bool) -> tuple[Array, Array] | None:
+    """A few hundred weighted times over which a smooth function sums as it does over all.
+
+    The sorted ``times`` are binned, and each bin is replaced by its two-point Gauss rule, which is
+    exact for cubics. None if there are too few times to gain from it.
+    """
+    if len(times) < 8 * _BINS:
+        return None
+    y = np.log(times) if log_time else times
+    # Edges by width keep the tails' bins narrow; edges by rank withstand a far outlier.
+    by_width = np.searchsorted(y, np.linspace(y[0], y[-1], _BINS // 2, endpoint=False))
+    by_rank = np.linspace(0, len(y), _BINS // 2, endpoint=False).astype(int)
+    first = np.union1d(by_width, by_rank)
+    total = np.add.reduceat(weight, first)
+    mean = np.add.reduceat(weight * y, first) / total
+    offset = y - np.repeat(mean, np.diff(first, append=len(y)))
+    squares = weight * offset * offset
+    sd = np.sqrt(np.add.reduceat(squares, first) / total)
+    half_skew = np.add.reduceat(squares * offset, first) / total / np.maximum(2 * sd**3, 1e-200)
+    reach = np.hypot(1, half_skew)
+    nodes = np.r_[mean + sd * (half_skew - reach), mean + sd * (half_skew + reach)]
+    lower_share = (reach + half_skew) / (2 * reach)
+    shares = np.r_[total * lower_share, total * (1 - lower_share)]
+    return np.exp(nodes) if log_time else nodes, shares

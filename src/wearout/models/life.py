@@ -1,0 +1,233 @@
+"""Life models: a distribution with what is known of it."""
+
+from collections.abc import Mapping
+from typing import Any, ClassVar
+
+import numpy as np
+
+from wearout.arrays import Array, Numbers, plain
+from wearout.data.life import LifeData
+from wearout.distributions import Distribution, Family, family_named
+from wearout.errors import ModelError
+from wearout.estimates.quantity import Quantity
+from wearout.estimates.questions import LifeQuestions
+from wearout.models.anchors import Anchor
+from wearout.models.censoring import LifeLikelihood
+from wearout.models.life_prior import LifePrior
+from wearout.models.model import Model
+from wearout.priors.prior import Fixed, Prior
+from wearout.priors.support import POSITIVE, Support
+from wearout.text import quoted, suggestion
+
+
+class LifeModel(Model, LifeQuestions[Numbers]):
+    """A life distribution of any registered family, with priors.
+
+    Each prior is a keyword, or an entry of ``priors`` if its name is no Python word. It goes on
+    the shape or sigma; on one of the location parameter, ``mean_life``, a B-life such as ``B10``,
+    or ``R(1000)``; or on ``threshold``, an age before which nothing fails. A number fixes the
+    quantity, and what is left out gets the default. ``threshold=True`` adds a threshold with the
+    default prior.
+
+    With every parameter fixed, the model is a calculator that answers with plain numbers.
+
+    Example:
+        >>> import wearout as wo
+        >>> model = wo.LifeModel("weibull", shape=2, priors={"R(1000)": wo.between(0.9, 0.99)})
+        >>> round(wo.LifeModel("weibull", shape=1.5, scale=8000).reliability(4000), 4)
+        0.7022
+    """
+
+    def __init__(
+        self,
+        family: str,
+        *,
+        priors: Mapping[str, Any] | None = None,
+        description: str = "",
+        **named: Any,
+    ) -> None:
+        self._family = family_named(family)
+        if twice := named.keys() & (priors or {}).keys():
+            raise ModelError(f"{min(twice)} has two priors. Keep one.")
+        super().__init__({**named, **(priors or {})}, description)
+
+    @property
+    def family(self) -> Family:
+        return self._family
+
+    @property
+    def name(self) -> str:
+        return self._family.name
+
+    @property
+    def title(self) -> str:
+        return self._family.title + (" with a threshold" if "threshold" in self._priors else "")
+
+    @property
+    def parameter_names(self) -> tuple[str, ...]:
+        return self._family.parameters + (("threshold",) if "threshold" in self._priors else ())
+
+    def random_lives(self, size: int, *, seed: int | np.random.Generator | None = 0) -> Array:
+        """Simulated lives. The seed is fixed unless you pass another, or None for a fresh one.
+
+        Example:
+            >>> import wearout as wo
+            >>> wo.Weibull(shape=2, scale=1000).random_lives(5, seed=1).shape
+            (5,)
+        """
+        return self._known().time_at(np.random.default_rng(seed).standard_exponential(size))
+
+    def _answer(self, quantity: Quantity) -> Numbers:
+        return plain(quantity.value(quantity.working(self._known(), 1))[0])
+
+    def _known(self) -> Distribution:
+        fixed = {self._role(name) for name, p in self._priors.items() if isinstance(p, Fixed)}
+        if unknown := [name for name in self.parameter_names if self._role(name) not in fixed]:
+            raise ModelError(
+                f"This model has no value for {' or '.join(unknown)}, so it cannot calculate. "
+                "Give each parameter a number, or ask the result of wearout.fit(model, data)."
+            )
+        return self._joint_prior(None).at({})
+
+    def _role(self, name: str) -> str:
+        return "life" if Anchor.named(name, self._family) else name
+
+    def _quantity(self, name: str) -> tuple[str, Support]:
+        family, word = self._family, str(name).strip().lower()
+        if anchor := Anchor.named(word, family):
+            return anchor.name, anchor.allowed
+        names = family.parameters + (("threshold",) if family.log_time else ())
+        if word in names:
+            return word, POSITIVE
+        choices = (*names, *["mean_life"] * family.finite_mean, "B10", "R(1000)")
+        raise ModelError(
+            f"The {family.title} model has no quantity {quoted(name)} to put a prior on. "
+            f"{suggestion(name, choices)} B and R take any number."
+        )
+
+    def _table(self, data: Any) -> LifeData:
+        return as_life_data(data)
+
+    def _joint_prior(
+        self, table: LifeData | None, priors: Mapping[str, Prior] | None = None
+    ) -> LifePrior:
+        return LifePrior(self._family, self._priors if priors is None else priors, table)
+
+    def _likelihood(self, table: LifeData) -> LifeLikelihood:
+        smooth = "threshold" not in self._priors
+        return LifeLikelihood(table, smooth=smooth, log_time=self._family.log_time)
+
+    def __repr__(self) -> str:
+        shown = {
+            n: p.spec if isinstance(p, Fixed) else repr(p.spec) for n, p in self._priors.items()
+        }
+        words = [f"{name}={text}" for name, text in shown.items() if name.isidentifier()]
+        words += [f"priors={{{n!r}: {text}}}" for n, text in shown.items() if not n.isidentifier()]
+        family = [repr(self.name)] if type(self) is LifeModel else []
+        return f"{type(self).__name__}({', '.join(family + words)})"
+
+
+def as_life_data(data: Any) -> LifeData:
+    """``data`` itself, or what ``read_life`` makes of a DataFrame or a path."""
+    if isinstance(data, LifeData):
+        return data
+    from wearout.data.read_life import read_life
+
+    return read_life(data)
+
+
+class _Named(LifeModel):
+    _family_name: ClassVar[str]
+
+    def __init__(
+        self, *, priors: Mapping[str, Any] | None = None, description: str = "", **named: Any
+    ) -> None:
+        super().__init__(self._family_name, priors=priors, description=description, **named)
+
+
+class Exponential(_Named):
+    """R(t) = exp(-rate t). ``LifeModel`` explains the priors.
+
+    Example:
+        >>> round(Exponential(rate=0.01).failure_probability(100), 4)
+        0.6321
+    """
+
+    _family_name = "exponential"
+
+
+class Weibull(_Named):
+    """R(t) = exp(-(t / scale)^shape). ``LifeModel`` explains the priors.
+
+    Example:
+        >>> round(Weibull(shape=1.3, scale=620_000).life(0.01))
+        18014
+    """
+
+    _family_name = "weibull"
+
+
+class Lognormal(_Named):
+    """ln t is normal with mean mu and standard deviation sigma. ``LifeModel`` explains the priors.
+
+    Example:
+        >>> round(Lognormal(B50=20_000, sigma=0.5).failure_probability(5000), 5)
+        0.00278
+    """
+
+    _family_name = "lognormal"
+
+
+class LogLogistic(_Named):
+    """R(t) = 1 / (1 + (t / scale)^shape). ``LifeModel`` explains the priors.
+
+    Example:
+        >>> round(LogLogistic(shape=2, scale=100).reliability(200), 4)
+        0.2
+    """
+
+    _family_name = "loglogistic"
+
+
+class Gamma(_Named):
+    """Density proportional to t^(shape - 1) exp(-t / scale). ``LifeModel`` explains the priors.
+
+    Example:
+        >>> round(Gamma(shape=2, scale=30).reliability(24), 4)
+        0.8088
+    """
+
+    _family_name = "gamma"
+
+
+class BirnbaumSaunders(_Named):
+    """F(t) = Phi((sqrt(t / scale) - sqrt(scale / t)) / shape). ``LifeModel`` explains the priors.
+
+    Example:
+        >>> round(BirnbaumSaunders(shape=0.5, scale=1000).mean_life())
+        1125
+    """
+
+    _family_name = "birnbaum-saunders"
+
+
+class Normal(_Named):
+    """Life is normal with mean mu and standard deviation sigma. ``LifeModel`` explains the priors.
+
+    Example:
+        >>> round(Normal(mu=1400, sigma=120).conditional_reliability(48, age=1080), 4)
+        0.9921
+    """
+
+    _family_name = "normal"
+
+
+class SmallestExtremeValue(_Named):
+    """R(t) = exp(-exp((t - mu) / sigma)). ``LifeModel`` explains the priors.
+
+    Example:
+        >>> round(SmallestExtremeValue(mu=12, sigma=0.5).reliability(12), 4)
+        0.3679
+    """
+
+    _family_name = "sev"

@@ -1,0 +1,160 @@
+"""The joint prior of a life model: what was stated, with the defaults settled."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+
+import numpy as np
+from scipy import special
+
+from wearout.data.life import LifeData
+from wearout.distributions import Distribution, Family
+from wearout.errors import ModelError
+from wearout.models.anchors import Anchor
+from wearout.models.problem import JointPrior, Unknown, Values
+from wearout.ops import NUMPY, Ops, Tensor
+from wearout.priors import defaults
+from wearout.priors.defaults import Design
+from wearout.priors.prior import Density, Fixed, Prior, Unstated
+from wearout.priors.standard import GammaPrior, PowerPrior
+from wearout.priors.support import POSITIVE
+
+#: The default prior's variable has one name whatever the test's length, so that scripts, and the
+#: compiled model, carry over from one data set to the next.
+DEFAULT_VARIABLE = "H_end"
+_ARGUMENT = "life_prior_at"
+
+
+class LifePrior(JointPrior):
+    """Priors on the spread, on one ``Anchor`` and perhaps on the threshold."""
+
+    def __init__(self, family: Family, stated: Mapping[str, Prior], data: LifeData | None) -> None:
+        self.family = family
+        self.design = None if data is None else Design.of(data)
+        given = {name: p for name, p in stated.items() if not isinstance(p, Unstated)}
+        threshold = stated.get("threshold")
+        anchors = (Anchor.named(name, family) for name in given)
+        anchor = next((anchor for anchor in anchors if anchor), None)
+        if anchor is None:
+            self.anchor = self._default_anchor(threshold)
+            life: Prior = defaults.default_hazard(family, self._needed_design("life"))
+        else:
+            self.anchor, life = anchor, given[anchor.name].on(anchor.name, anchor.allowed)
+
+        priors = {self.anchor.name: life}
+        if family.spread:
+            name = family.spread.name
+            spread = given[name] if name in given else self._default_spread(life.default)
+            priors = {name: spread.on(name, POSITIVE)} | priors
+        if threshold is not None:
+            priors["threshold"] = self._threshold(threshold, life.default)
+        self.priors = priors
+        self._life_variable = DEFAULT_VARIABLE if life.default else self.anchor.name
+        self.unknowns = tuple(self._unknown(name) for name in priors if not self.is_fixed(name))
+        self.constants = {name: p.value for name, p in priors.items() if isinstance(p, Fixed)} | (
+            {} if self.anchor.argument is None else {_ARGUMENT: self.anchor.argument}
+        )
+
+    def subject(self, ops: Ops, values: Mapping[str, Tensor]) -> Distribution:
+        spread = values[self.family.spread.name] if self.family.spread else 1.0
+        unplaced = Distribution(self.family, 0.0, spread, values.get("threshold"), ops)
+        return self.anchor.place(unplaced, values[self._life_variable], values.get(_ARGUMENT))
+
+    def guesses(self, table: LifeData) -> Values:
+        design, family = self._needed_design("life"), self.family
+        failed = np.clip(design.fraction_failed, 0.5 / table.units, 0.9)
+        scatter, hazard = (
+            grid.ravel() for grid in np.meshgrid(np.exp([1, 0, -2, -5]), [0.3, 1, 3])
+        )
+        guessed: dict[str, Tensor] = {}
+        if family.spread:
+            centre = np.exp(defaults.wide_spread(family, design).mu)
+            guessed[family.spread.name] = centre * scatter ** (1 / family.spread.power)
+        if "threshold" in self.priors:
+            guessed["threshold"] = min(design.first_failure, design.end) * hazard / 4
+        guessed |= self.constants
+        spread = guessed[family.spread.name] if family.spread else 1.0
+        with np.errstate(all="ignore"):
+            residual = family.quantile(NUMPY, -np.log1p(-failed) * hazard, spread)
+            unplaced = Distribution(family, 0.0, spread, guessed.get("threshold"))
+            guessed[self._life_variable] = self.anchor.read(unplaced.placed(design.end, residual))
+        return guessed
+
+    def conjugate(self, table: LifeData) -> GammaPrior | None:
+        inexact = (table.failed & ~table.exact) | np.isfinite(table.truncation)
+        if self.family.name != "exponential" or len(self.priors) > 1 or table.count[inexact].any():
+            return None
+        prior = self.priors[self.anchor.name]
+        exposure = float(table.count @ (table.lower - table.entry)) / (self.anchor.argument or 1)
+        if self.anchor.kind in ("rate", "H") and isinstance(prior, GammaPrior):
+            return GammaPrior(prior.shape + table.failures, prior.rate + exposure)
+        if self.anchor.kind == "H" and isinstance(prior, PowerPrior) and exposure > 0:
+            shape = prior.exponent + table.failures
+            below, up_to = special.gammainc(shape, exposure * np.array([prior.low, prior.high]))
+            # The prior's limits are then too far out to matter.
+            return GammaPrior(shape, exposure) if up_to - below > 1 - 1e-12 else None
+        return None
+
+    def _needed_design(self, name: str) -> Design:
+        if self.design is None:
+            raise ModelError(
+                f"The default prior on {name} depends on the test's design. Pass the data too, "
+                f"or state a prior on {name}."
+            )
+        return self.design
+
+    def _default_anchor(self, threshold: Prior | None) -> Anchor:
+        design = self._needed_design("life")
+        if threshold is not None and design.end <= design.first_failure:
+            self.design = design = replace(design, end=design.longest)
+        # Rounded as its name prints it, so that the printed prior is the one that was used.
+        return Anchor("H", float(f"{design.end:.12g}"))
+
+    def _default_spread(self, life_is_default: bool) -> Prior:
+        assert self.family.spread is not None
+        if life_is_default:
+            return defaults.spread_beside_hazard(self.family, self._needed_design("life"))
+        needed = None if self.family.log_time else self._needed_design(self.family.spread.name)
+        return defaults.wide_spread(self.family, needed)
+
+    def _threshold(self, stated: Prior, life_is_default: bool) -> Prior:
+        prior, anchor = stated.on("threshold", POSITIVE), self.anchor
+        first_failure = self.design.first_failure if self.design else np.inf
+        if isinstance(prior, Unstated):
+            end = anchor.argument if life_is_default else self._needed_design("threshold").longest
+            prior = defaults.default_threshold(min(first_failure, end or np.inf))
+        lowest, highest = _range_of(prior)
+        if lowest >= first_failure:
+            raise ModelError(
+                f"The threshold, {prior.spec}, is not below the first failure, at "
+                f"{first_failure:g}. No unit can fail before the threshold; lower it."
+            )
+        if anchor.name == self.family.location or highest == 0:
+            return prior
+        latest = min(highest, first_failure) if life_is_default else highest
+        if (
+            anchor.kind in ("R", "H")
+            and anchor.argument
+            and latest <= anchor.argument * (1 + 1e-11)
+        ):
+            if lowest < anchor.argument:
+                return prior
+        remedy = f"State the prior on life on {self.family.location}, or lower the threshold."
+        if life_is_default:
+            raise ModelError(
+                f"The threshold, {prior.spec}, may lie beyond the whole test. {remedy}"
+            )
+        raise ModelError(f"A prior on {anchor.name} could contradict the threshold. {remedy}")
+
+    def _unknown(self, name: str) -> Unknown:
+        prior = self.priors[name]
+        if name == self.anchor.name:
+            return Unknown(self._life_variable, name, prior, self.anchor.allowed)
+        ceiling = self.design.first_failure if self.design and name == "threshold" else np.inf
+        return Unknown(name, name, prior, POSITIVE, ceiling)
+
+
+def _range_of(prior: Prior) -> tuple[float, float]:
+    if isinstance(prior, Fixed):
+        return prior.value, prior.value
+    support = prior.support if isinstance(prior, Density) else POSITIVE
+    return support.low, support.high

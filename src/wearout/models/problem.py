@@ -1,0 +1,168 @@
+"""A model joined to data: all that an engine needs, whatever the model is."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Hashable, Mapping
+from dataclasses import dataclass
+from typing import Any, TypeAlias
+
+import numpy as np
+
+from wearout.arrays import Array
+from wearout.ops import NUMPY, Ops, Tensor
+from wearout.priors.prior import Density, Fixed, Prior
+from wearout.priors.standard import GammaPrior
+from wearout.priors.support import Support
+
+#: Draws of each unknown, by its variable's name.
+Values: TypeAlias = Mapping[str, Array]
+
+
+@dataclass(frozen=True)
+class Unknown:
+    """A quantity that is sampled.
+
+    Attributes:
+        variable: Its name in the PyMC model.
+        name: Its name in results.
+        prior: Its prior, which is independent of the others.
+        allowed: The range of the quantity itself.
+        ceiling: A value above which the likelihood is nil, so that no engine need look there.
+    """
+
+    variable: str
+    name: str
+    prior: Prior
+    allowed: Support
+    ceiling: float = np.inf
+
+    @property
+    def density(self) -> Density:
+        assert isinstance(self.prior, Density)
+        return self.prior
+
+    @property
+    def support(self) -> Support:
+        own = self.prior.support if isinstance(self.prior, Density) else self.allowed
+        return Support(own.low, min(own.high, self.ceiling), own.logarithmic)
+
+
+class JointPrior(ABC):
+    """Concrete, independent priors on enough quantities to determine a model's parameters.
+
+    Attributes:
+        priors: By the quantity's name, fixed ones included.
+        unknowns: Those that are sampled.
+        constants: The other numbers that ``subject`` reads, by their names in the PyMC model.
+    """
+
+    priors: Mapping[str, Prior]
+    unknowns: tuple[Unknown, ...]
+    constants: Mapping[str, float]
+
+    @abstractmethod
+    def subject(self, ops: Ops, values: Mapping[str, Tensor]) -> Any:
+        """The distribution at these values of the unknowns and the constants."""
+
+    @abstractmethod
+    def guesses(self, table: Any) -> Values:
+        """Values of the unknowns that the data make plausible, to start a search from."""
+
+    def conjugate(self, table: Any) -> GammaPrior | None:
+        """The posterior of the only unknown, if it is a gamma."""
+        return None
+
+    def at(self, values: Values) -> Any:
+        with np.errstate(all="ignore"):
+            return self.subject(NUMPY, {**self.constants, **values})
+
+    def is_fixed(self, name: str) -> bool:
+        return isinstance(self.priors.get(name), Fixed)
+
+
+class Likelihood(ABC):
+    """The probability of a table, as a function of the subject."""
+
+    table: Any
+
+    @abstractmethod
+    def __call__(self, subject: Any, draws: int) -> Array:
+        """The log-likelihood at each draw."""
+
+    @abstractmethod
+    def by_row(self, subject: Any, draws: int) -> Array:
+        """The log-likelihood of one unit of each row, with a leading axis of draws."""
+
+    @abstractmethod
+    def pymc_data(self) -> dict[str, Array]:
+        """The table as the PyMC model holds it: one value per row, by name."""
+
+    @property
+    @abstractmethod
+    def structure(self) -> Hashable:
+        """Equal for two likelihoods whose PyMC graphs differ only in ``pymc_data``."""
+
+    @abstractmethod
+    def observe(self, subject: Any, data: Mapping[str, Tensor]) -> None:
+        """Add the observed variable to the PyMC model in context."""
+
+    @property
+    def sketch(self) -> "Likelihood":
+        """A far cheaper likelihood that is nearly the same, or this one."""
+        return self
+
+
+@dataclass(frozen=True)
+class Problem:
+    """A posterior. Its ``points`` are rows of unconstrained coordinates, one per unknown."""
+
+    prior: JointPrior
+    likelihood: Likelihood
+
+    @property
+    def unknowns(self) -> tuple[Unknown, ...]:
+        return self.prior.unknowns
+
+    @property
+    def sketch(self) -> "Problem":
+        cheap = self.likelihood.sketch
+        return self if cheap is self.likelihood else Problem(self.prior, cheap)
+
+    def values(self, points: Array) -> dict[str, Array]:
+        with np.errstate(all="ignore"):
+            pairs = zip(self.unknowns, points.T, strict=True)
+            return {u.variable: u.support.value(NUMPY, point) for u, point in pairs}
+
+    def points(self, values: Values) -> Array:
+        """The inverse of ``values``; not finite where a value lies outside its support."""
+        with np.errstate(all="ignore"):
+            return np.column_stack(
+                [u.support.free(NUMPY, values[u.variable]) for u in self.unknowns]
+            )
+
+    def log_density(self, points: Array) -> Array:
+        """The PyMC model's log density, Jacobians included."""
+        values = self.values(points)
+        with np.errstate(all="ignore"):
+            total = self.likelihood(self.prior.at(values), len(points))
+            for unknown, point in zip(self.unknowns, points.T, strict=True):
+                total = total + unknown.density.log_density(values[unknown.variable])
+                total += unknown.support.log_jacobian(NUMPY, point)
+        return np.where(np.isfinite(total), total, -np.inf)
+
+    def starting_points(self) -> Array:
+        """The data's guesses, each also with every unknown in turn at the middle of its prior."""
+        middle = self.points({u.variable: u.density.quantile([0.5]) for u in self.unknowns})
+        middle = np.where(np.isfinite(middle), middle, 0.0)
+        guessed = self.points(self.prior.guesses(self.likelihood.table))
+        guessed = np.where(np.isfinite(guessed), guessed, middle)
+        mixed = [np.where(swap, middle, guessed) for swap in np.eye(len(self.unknowns), dtype=bool)]
+        return np.vstack([middle, guessed, *mixed])
+
+    def coordinate_scales(self) -> Array:
+        """The size of a large step in each coordinate. Only an untransformed one has a unit."""
+        return np.array(
+            [
+                np.ptp(u.density.quantile([0.16, 0.84])) / 2 if u.support.name == "real" else 1.0
+                for u in self.unknowns
+            ]
+        )

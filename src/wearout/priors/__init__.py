@@ -1,0 +1,18 @@
+"""Priors, as data. Each may also be written as text: ``"gamma(2, 1400)"``.
+
+Example:
+    >>> import wearout as wo
+    >>> wo.Weibull(shape=wo.priors.uniform(1, 4), scale="loguniform(100, 1e5)")
+    Weibull(shape='uniform(1,4)', scale='loguniform(100,100000)')
+"""
+
+from wearout.priors.elicitation import Between as between
+from wearout.priors.elicitation import MtbfPrior as mtbf_prior
+from wearout.priors.standard import BetaPrior as beta
+from wearout.priors.standard import GammaPrior as gamma
+from wearout.priors.standard import LognormalPrior as lognormal
+from wearout.priors.standard import LogUniformPrior as loguniform
+from wearout.priors.standard import NormalPrior as normal
+from wearout.priors.standard import UniformPrior as uniform
+
+__all__ = ["beta", "between", "gamma", "lognormal", "loguniform", "mtbf_prior", "normal", "uniform"]

@@ -1,0 +1,100 @@
+"""The default priors: reference priors that use the test's design, never its unit of time."""
+
+from dataclasses import dataclass
+from functools import cache
+
+import numpy as np
+
+from wearout.data.life import LifeData
+from wearout.distributions import Family
+from wearout.errors import DataError
+from wearout.ops import NUMPY
+from wearout.priors.standard import LognormalPrior, PowerPrior, UniformPrior
+
+#: Exponent of the cumulative hazard when few units fail. Jeffreys' rule gives 0.5.
+CENSORED_EXPONENT = 0.4
+#: Limits that make the prior proper. Beyond the upper one, exp(-H) is about to underflow.
+HAZARD_RANGE = (1e-20, 500.0)
+#: Standard deviation of the log of the scatter: a Weibull shape of 0.13 to 18, at 90%.
+_WIDTH = 1.5
+#: On a linear axis the scatter may be any fraction of the test's length, so it is wider.
+_LINEAR_WIDTH = 2.5
+
+
+@dataclass(frozen=True)
+class Design:
+    """What a default prior may know of a test.
+
+    Attributes:
+        end: The age by which 99% of the units were last seen working. It is the test's length,
+            and one stray record in a large table cannot move it.
+        longest: The greatest age at which any unit was seen working.
+        first_failure: The age by which some unit is known to have failed; infinite if none did.
+        fraction_failed: Among the units that ran at all.
+    """
+
+    end: float
+    longest: float
+    first_failure: float
+    fraction_failed: float
+
+    @classmethod
+    def of(cls, data: LifeData) -> "Design":
+        failed = data.failed & (data.count > 0)
+        seen = (data.lower > 0) & (data.count > 0)
+        if not (seen | failed).any():
+            raise DataError("Every unit is at age 0, so there is nothing to fit. Check the times.")
+        ages, rows = (data.lower, seen) if seen.any() else (data.upper, failed)
+        end = np.quantile(ages[rows], 0.99, weights=data.count[rows], method="inverted_cdf")
+        return cls(
+            end=float(end),
+            longest=float(ages[rows].max()),
+            first_failure=float(data.upper[failed].min(initial=np.inf)),
+            fraction_failed=float(data.count[failed].sum() / data.count[seen | failed].sum()),
+        )
+
+
+def default_hazard(family: Family, design: Design) -> PowerPrior:
+    """The prior on H, the cumulative hazard at the end of the test."""
+    f = design.fraction_failed
+    # An exponent of 1 makes the zero-failure bound the classical one.
+    exponent = CENSORED_EXPONENT * (1 - f) + _complete_exponent(family) * f if f else 1.0
+    return PowerPrior(round(exponent, 6), *HAZARD_RANGE, default=True)
+
+
+def wide_spread(family: Family, design: Design | None) -> LognormalPrior:
+    """The prior on the shape or sigma when life has a stated prior."""
+    assert family.spread is not None
+    if family.log_time:
+        centre, width = family.spread.typical, _WIDTH
+    else:
+        assert design is not None
+        centre, width = family.spread.typical * design.end, _LINEAR_WIDTH
+    return LognormalPrior(np.log(centre), width / abs(family.spread.power), default=True)
+
+
+def spread_beside_hazard(family: Family, design: Design) -> LognormalPrior:
+    """The prior on the shape or sigma when life has the default too.
+
+    Complete data call for a prior that is flat in the location, not in log H. The Jacobian between
+    the two is a power of the spread, and a lognormal times a power is another lognormal.
+    """
+    assert family.spread is not None
+    wide = wide_spread(family, design)
+    tilt = family.spread.power * design.fraction_failed * wide.sigma**2
+    return LognormalPrior(wide.mu + tilt, wide.sigma, default=True)
+
+
+def default_threshold(limit: float) -> UniformPrior:
+    """Flat up to ``limit``, past which the data rule a threshold out."""
+    return UniformPrior(0, limit, default=True)
+
+
+@cache
+def _complete_exponent(family: Family) -> float:
+    """The exponent at which the prior is flat in the location near the last failure of a small
+    complete sample, where H is about 2. It is 0 for the Weibull, and 0.38 for the lognormal."""
+    log_hazard = np.log(2) + np.array([-0.01, 0, 0.01])
+    spread = family.spread.typical if family.spread else 1.0
+    steps = np.diff(family.quantile(NUMPY, np.exp(log_hazard), spread))
+    return max(round(float(np.log(steps[1] / steps[0]) / 0.01), 2), 0.0) + 0.0

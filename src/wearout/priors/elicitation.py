@@ -1,0 +1,111 @@
+"""Priors stated as an engineer would state them, and the densities that match."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import special
+
+from wearout.errors import ModelError
+from wearout.priors.prior import Density, Prior
+from wearout.priors.standard import BetaPrior, GammaPrior, LognormalPrior, NormalPrior
+from wearout.priors.support import Support
+from wearout.text import exact_number
+
+
+@dataclass(frozen=True, repr=False)
+class Between(Prior):
+    """The quantity lies between ``low`` and ``high`` with probability ``prob``, with equal tails.
+
+    It becomes a lognormal for a positive quantity, a beta for a probability, or else a normal.
+
+    Example:
+        >>> import wearout as wo
+        >>> model = wo.Weibull(shape=wo.between(1.5, 3, basis="Six earlier bearing tests"))
+    """
+
+    kind = "between"
+    low: float
+    high: float
+    prob: float = 0.9
+
+    def _validate(self) -> None:
+        self._require(self.low < self.high, "low must be less than high")
+        self._require(0 < self.prob < 1, "prob is a fraction, such as 0.9 for 90%")
+
+    @property
+    def spec(self) -> str:
+        prob = "" if self.prob == 0.9 else f",prob={exact_number(self.prob)}"
+        return f"between({exact_number(self.low)},{exact_number(self.high)}{prob})"
+
+    def on(self, name: str, allowed: Support) -> Density:
+        if not allowed.low < self.low < self.high < allowed.high:
+            raise self._outside(name, allowed, "Put both ends strictly inside that range.")
+        tail = (1 - self.prob) / 2
+        if np.isfinite(allowed.high):
+            return BetaPrior(*self._beta(tail), basis=self.basis)
+        positive = np.isfinite(allowed.low)
+        low, high = np.log([self.low, self.high]) if positive else (self.low, self.high)
+        mu, sigma = (low + high) / 2, (low - high) / (2 * special.ndtri(tail))
+        return (LognormalPrior if positive else NormalPrior)(mu, sigma, basis=self.basis)
+
+    def _beta(self, tail: float) -> tuple[float, float]:
+        def b_for(a: float) -> float:
+            return _solve(lambda b: special.betainc(a, b, self.low) - tail, self, -40, 60)
+
+        a = _solve(lambda a: tail - special.betaincc(a, b_for(a), self.high), self, -7, 30)
+        return a, b_for(a)
+
+
+@dataclass(frozen=True, repr=False)
+class MtbfPrior(Prior):
+    """A gamma prior on a failure rate, from two statements about the MTBF.
+
+    The MTBF is as likely to be above ``median`` as below, and above ``low`` with probability
+    ``prob``. This is the 50/95 method of the NIST/SEMATECH e-Handbook, section 8.2.5.
+
+    Example:
+        >>> import wearout as wo
+        >>> model = wo.Exponential(rate=wo.mtbf_prior(median=600, low=250))
+    """
+
+    kind = "mtbf"
+    median: float
+    low: float
+    prob: float = 0.95
+
+    def _validate(self) -> None:
+        self._require(0 < self.low < self.median, "low must be positive, and below the median")
+        self._require(0.5 < self.prob < 1, "prob is a fraction above 0.5, such as 0.95")
+
+    @property
+    def spec(self) -> str:
+        prob = "" if self.prob == 0.95 else f",prob={exact_number(self.prob)}"
+        return f"mtbf(median={exact_number(self.median)},low={exact_number(self.low)}{prob})"
+
+    def on(self, name: str, allowed: Support) -> GammaPrior:
+        if name != "rate":
+            raise ModelError(
+                f"{self.spec} is a prior on a failure rate, so it cannot go on {name}. "
+                "Put it on rate, or use between()."
+            )
+
+        def excess(shape: float) -> float:
+            at_low = special.gammaincinv(shape, 0.5) * self.median / self.low
+            return special.gammainc(shape, at_low) - self.prob
+
+        shape = _solve(excess, self, -6, 30)
+        return GammaPrior(shape, special.gammaincinv(shape, 0.5) * self.median, basis=self.basis)
+
+
+def _solve(rising: Callable[[float], float], prior: Prior, log_low: int, log_high: int) -> float:
+    """The positive root of a rising function, whose log lies in the given range."""
+    from scipy.optimize import brentq
+
+    try:
+        return float(np.exp(brentq(lambda x: rising(np.exp(x)), log_low, log_high, xtol=1e-13)))
+    except ValueError:
+        raise ModelError(
+            f"No distribution matches {prior.spec}: its ends are too close or too far apart. "
+            "Move them, or fix the quantity."
+        ) from None

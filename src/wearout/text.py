@@ -1,0 +1,48 @@
+"""Numbers and users' words as they appear in results and messages."""
+
+import difflib
+import math
+from collections.abc import Iterable
+
+
+def printable(text: object) -> str:
+    """``text`` with control characters escaped, so that it cannot drive a terminal."""
+    return "".join(c if c.isprintable() else repr(c)[1:-1] for c in str(text))
+
+
+def quoted(text: object, limit: int = 60) -> str:
+    """A user's text, shortened and in quotes."""
+    words = str(text)
+    return repr(words if len(words) <= limit else words[: limit - 3] + "...")
+
+
+def suggestion(given: object, choices: Iterable[str]) -> str:
+    """A sentence that lists ``choices``, after the nearest one if ``given`` looks like a slip."""
+    names = list(choices)
+    by_lower = {name.lower(): name for name in names}
+    close = difflib.get_close_matches(str(given)[:60].lower(), by_lower, n=1)
+    guess = f"Did you mean {by_lower[close[0]]}? " if close else ""
+    return f"{guess}Choose from: {', '.join(names)}."
+
+
+def exact_number(value: float) -> str:
+    """The shortest text that reads back as the same float."""
+    return repr(float(value)).removesuffix(".0")
+
+
+def short_number(value: float, digits: int = 4) -> str:
+    """A result, to ``digits`` significant digits; a probability near 1 keeps its last nines."""
+    if math.isnan(value):
+        return "-"
+    if math.isinf(value):
+        return "infinite" if value > 0 else "-infinite"
+    if 0.99 < value < 1:
+        digits = min(max(digits, 1 - math.floor(math.log10(1 - value))), 15)
+    if 10**digits <= abs(value) < 1e9:
+        return f"{round(value, digits - 1 - math.floor(math.log10(abs(value)))):.0f}"
+    return f"{value:.{digits}g}"
+
+
+def percent(fraction: float) -> str:
+    """0.9 as "90%"."""
+    return f"{100 * fraction:.10g}%"
