@@ -2,14 +2,21 @@
 
 from collections.abc import Sequence
 from os import PathLike
+from typing import TYPE_CHECKING
 
-import pandas as pd
-
+from wearout.data.headings import matching
 from wearout.data.life import LifeData
+from wearout.data.life_columns import find_layout
+from wearout.data.life_names import is_time_heading
+from wearout.data.life_rows import build_life
+from wearout.data.sources import read_table
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 
 def read_life(
-    source: str | PathLike[str] | pd.DataFrame,
+    source: "str | PathLike[str] | pd.DataFrame",
     *,
     time_column: str | None = None,
     status_column: str | None = None,
@@ -18,13 +25,61 @@ def read_life(
     upper_column: str | None = None,
     entry_column: str | None = None,
     truncation_column: str | None = None,
-    failed_code: str | None = None,
-    sheet: str | None = None,
+    failed_code: str | int | None = None,
+    sheet: str | int | None = None,
     decimal: str | None = None,
     ignore_columns: Sequence[str] = (),
 ) -> LifeData:
-    """Read a table whose columns are time, F/S status and count, in that order."""
-    table = source if isinstance(source, pd.DataFrame) else pd.read_csv(source)
-    time, status, count = table.columns
-    failed = table[status].map({"F": 1, "S": 0})
-    return LifeData(table[time], failed, count=table[count], time_label=time)
+    """Read life data from a CSV, TSV or .xlsx file, or from a DataFrame.
+
+    Columns are found by their usual headings, so most tables need no options. A column option
+    takes a heading, or a position counted from 1. The result's ``notes`` say what was assumed
+    and what was left out.
+
+    Args:
+        source: The path of a file, or a DataFrame.
+        time_column: Ages at failure, or reached by survivors.
+        status_column: Whether each row failed or survived.
+        count_column: How many units each row stands for.
+        lower_column: Ages at which units were last seen working.
+        upper_column: Ages by which they had failed.
+        entry_column: Ages at which observation began.
+        truncation_column: Ages by which a unit had to fail to be recorded.
+        failed_code: The status that means failed, such as 2; the one other value is then a
+            survivor. With more values, a list such as "1,right=2,left=3,interval=4".
+        sheet: A workbook's sheet, by name or by position from 1.
+        decimal: "." or ",", where the file leaves open whether 1,234 is above a thousand.
+        ignore_columns: Columns to leave out, whatever they look like.
+
+    Raises:
+        DataError: The table cannot be read, or could be read in two ways. The message names
+            the place and the remedy.
+
+    Example:
+        >>> import pandas as pd
+        >>> import wearout as wo
+        >>> table = pd.DataFrame({"Hours": [55, 187, 500], "Event": [1, 1, 0], "Qty": [1, 1, 8]})
+        >>> data = wo.read_life(table)
+        >>> data
+        LifeData(10 units: 2 failed, 8 survived)
+        >>> data.notes
+        ("Column 'Event' was read with '1' as failed and '0' as survived.",)
+    """
+    options = {
+        "time": time_column,
+        "status": status_column,
+        "count": count_column,
+        "lower": lower_column,
+        "upper": upper_column,
+        "entry": entry_column,
+        "truncation": truncation_column,
+    }
+    given = {role: name for role, name in options.items() if name is not None}
+    keys = [str(given[role]) for role in ("time", "lower", "upper") if role in given]
+
+    def is_key(cell: str) -> bool:
+        return is_time_heading(cell) or any(matching([cell], key) for key in keys)
+
+    table = read_table(source, is_key, sheet)
+    ignored = [ignore_columns] if isinstance(ignore_columns, str) else list(ignore_columns or ())
+    return build_life(table, find_layout(table, given, ignored), failed_code, decimal)

@@ -1,0 +1,122 @@
+"""Rows among the records that are no records: repeated headings, remarks and totals."""
+
+import re
+
+import numpy as np
+
+from wearout.data.numerals import is_number, parse_number, read_numbers
+from wearout.data.table import Column, Mask, Table
+from wearout.errors import DataError
+from wearout.text import quoted
+
+_SUM = re.compile(
+    r"(grand )?(totals?|sum|summe|gesamt|totale|somme|suma)( \w+)?[ :]*", re.IGNORECASE
+)
+_STATISTIC = re.compile(
+    r"(sub ?-?total|\w+ total|mean|average|avg|median|mtbf|mttf|st(d|andard)?\.? ?dev\w*)[ :.]*",
+    re.IGNORECASE,
+)
+#: Remarks and summaries stand within this many rows of the end.
+_FOOT = 10
+
+
+def drop_extra_rows(table: Table) -> Table:
+    """``table`` without its rows that are plainly no records, each named in a note."""
+    return _drop_totals(_drop_remarks(_drop_repeated_headings(table)))
+
+
+def _drop_repeated_headings(table: Table) -> Table:
+    named = [column for column in table.columns if column.heading]
+    repeated = np.full(len(table), bool(named))
+    for column in named:
+        repeated &= column.text == column.heading
+    if repeated.any():
+        table.notes.append(
+            f"The headings recur in {table.rows_named(repeated)}; the records on both sides were "
+            "read as one table."
+        )
+    return table.take(~repeated)
+
+
+def _drop_remarks(table: Table) -> Table:
+    """Drop "# comments" anywhere, and sentences under the last record."""
+    if not table.columns:
+        return table
+    first = table.columns[0]
+    remark = np.strings.startswith(first.text, "#")
+    for row in np.flatnonzero(remark)[:1000]:
+        remark[row] = _is_sentence(table.row(row)) and first.cell(row).startswith("# ")
+    remark[np.flatnonzero(remark)[1000:]] = False
+    for row in range(len(table) - 1, max(len(table) - 1 - _FOOT, 0), -1):
+        cells = table.row(row)
+        apart = table.row_numbers[row] > table.row_numbers[row - 1] + 1
+        alone = len(cells) > 1 and sum(map(bool, cells)) == 1
+        if not (remark[row] or (_is_sentence(cells) and (apart or alone))):
+            break
+        remark[row] = True
+    for row in np.flatnonzero(remark)[:5]:
+        text = quoted(" ".join(filter(None, table.row(row))))
+        table.notes.append(f"Row {table.row_numbers[row]} was left out as a remark: {text}.")
+    if remark.sum() > 5:
+        table.notes.append(f"In all, {remark.sum():,} rows were left out as remarks.")
+    return table.take(~remark)
+
+
+def _is_sentence(cells: list[str]) -> bool:
+    text = " ".join(filter(None, cells))
+    # "Unit 7" is a record without its values, and "8 still running" is data in words.
+    wordy = text.startswith("# ") or len(re.findall(r"[^\W\d_]{2,}", text)) > 1
+    data = re.search(r"\d", text) and re.search("(?i)running|surviv|suspen|censor|fail", text)
+    return wordy and not data and not text[0].isdigit() and not any(map(is_number, cells))
+
+
+def _drop_totals(table: Table) -> Table:
+    for column in table.columns:
+        for row in np.flatnonzero(_summary_labels(column))[:1000]:
+            cells = table.row(row)
+            label = column.cell(row)
+            filled = [cell for cell in cells if cell]
+            if filled[0] != label or any(re.match(r"[^\W\d]", cell) for cell in filled[1:]):
+                continue
+            if row == len(table) - 1 and _SUM.fullmatch(label) and _adds_up(table):
+                table.notes.append(f"Row {table.row_numbers[row]} was left out as a totals row.")
+                return _drop_totals(table.take(slice(-1)))
+            # A word such as "Average" may also be a category, which full rows share.
+            once = row >= len(table) - _FOOT and column.holds(label).sum() == 1
+            if once or "total" in label.lower():
+                raise DataError(
+                    f"{table.row_name(row)} has {quoted(label)} in column {column.name}, so it "
+                    "looks like a summary, and it is not a last row that sums all the others. "
+                    "Delete the row, or reword that cell if the row is a record."
+                )
+    return table
+
+
+def _summary_labels(column: Column) -> Mask:
+    wordy = (column.text >= "A") & (np.strings.str_len(column.text) > 2)
+    labels = np.zeros(len(wordy), bool)
+    for cell in set(column.text[wordy].tolist()):
+        if _SUM.fullmatch(cell) or _STATISTIC.fullmatch(cell):
+            labels |= column.text == cell
+            if labels.sum() > 1000:
+                break
+    return labels
+
+
+def _adds_up(table: Table) -> bool:
+    """Whether each number in the last row is the sum of its column, or its number of rows."""
+    above = table.take(slice(-1))
+
+    def is_sum(column: Column, cell: str, mark: str) -> bool:
+        total = parse_number(cell, mark)
+        try:
+            parts = float(np.nansum(read_numbers(above, column, mark)))
+        except DataError:
+            parts = len(above)
+        return total is not None and bool(np.isclose(total, [parts, len(above)], 1e-3).any())
+
+    return all(
+        is_sum(column, cell, ".") or is_sum(column, cell, ",")
+        for column, cell in zip(above.columns, table.row(len(table) - 1), strict=True)
+        if is_number(cell)
+    )

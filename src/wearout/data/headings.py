@@ -1,0 +1,85 @@
+"""Finding columns by their headings, in any letter case and with any unit."""
+
+import re
+import unicodedata
+from collections.abc import Iterable
+
+from wearout.data.table import Column, Table, listing
+from wearout.errors import DataError
+from wearout.text import quoted
+
+_BRACKETS = re.compile(r"[(\[{]([^)\]}]*)[)\]}]")
+
+
+def vocabulary(phrases: str) -> frozenset[str]:
+    """A set of phrases, written with commas between them."""
+    return frozenset(" ".join(phrase.split()) for phrase in phrases.split(","))
+
+
+#: Units in which lives are measured.
+TIME_UNITS = vocabulary(
+    """h, hr, hrs, hour, hours, s, sec, secs, second, seconds, min, mins, minute, minutes, d, day,
+    days, wk, week, weeks, mo, month, months, y, yr, yrs, year, years, cycle, cycles, kcycles,
+    kilocycles, megacycles, km, kilometers, kilometres, mi, mile, miles, revolutions, revs,
+    operations, actuations, landings, shots, stunden, tage, zyklen, heures, jours, horas, dias"""
+)
+
+
+def words(text: str) -> list[str]:
+    """The words of ``text`` in lower case without accents: "timeTo_Failure" has three."""
+    letters = unicodedata.normalize("NFKD", text[:200])
+    bare = "".join(letter for letter in letters if not unicodedata.combining(letter))
+    return re.findall(
+        r"[^\W\d_]+|\d+", re.sub(r"(?<=[a-z]{2})(?=[A-Z][a-z])", " ", bare).casefold()
+    )
+
+
+def name_of(heading: str) -> str:
+    """``heading`` as vocabularies list it: its words, without what stands in brackets."""
+    return " ".join(words(_BRACKETS.sub(" ", heading[:200])) or words(heading))
+
+
+def bracketed(heading: str) -> str:
+    """What ``heading`` has in brackets, usually a unit."""
+    return " ".join(_BRACKETS.findall(heading[:200]))
+
+
+def names(columns: Iterable[Column]) -> str:
+    """``columns``, listed for a message."""
+    return listing((column.name for column in columns), 12)
+
+
+def matching(headings: list[str], given: str) -> list[int]:
+    """The places of the headings closest to ``given``: the same, but for case, or but for units."""
+    for form in (str.strip, words, name_of):
+        wanted = form(given)
+        if wanted and (found := [at for at, text in enumerate(headings) if form(text) == wanted]):
+            return found
+    return []
+
+
+def find_columns(table: Table, given: object, flag: str) -> list[Column]:
+    """The columns that the user named with ``flag``: by heading, else by position from 1."""
+    places = matching([column.heading for column in table.columns], str(given))
+    found = [table.columns[place] for place in places]
+    if table.index_label is None or isinstance(given, str):
+        found = found or [c for c in table.columns if str(c.position + 1) == str(given)]
+    if not found:
+        raise DataError(
+            f"{flag} names {quoted(given)}, but the columns of {table.source} are "
+            f"{names(table.columns)}. Give one of those."
+        )
+    return found
+
+
+def only(table: Table, columns: list[Column], what: str, flag: str) -> Column | None:
+    """The one column among ``columns``, or None if there is none; several are an error."""
+    if len(columns) > 1:
+        alike = len({column.heading for column in columns}) < len(columns)
+        places = listing(column.position + 1 for column in columns)
+        raise DataError(
+            f"Columns {names(columns)} of {table.source} could each hold the {what}. Choose one "
+            f"with {flag}"
+            + (f", by its position ({places}), or stack them in one column." if alike else ".")
+        )
+    return columns[0] if columns else None

@@ -1,0 +1,186 @@
+"""Cells as the source holds them, with the row numbers that its user sees."""
+
+import re
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from wearout.arrays import Array
+from wearout.errors import DataError
+from wearout.text import exact_number, quoted
+
+#: An array of NumPy's variable-width strings, a quarter of the size of Python's.
+Text: TypeAlias = Any
+Mask: TypeAlias = NDArray[np.bool_]
+
+TEXT = np.dtypes.StringDType()
+#: Stand-ins for workbook cells that look empty to a program and not to their user.
+NO_SAVED_VALUE = "=formula"
+MERGED = "(merged cell)"
+
+_PADDING = " \t\r\n\xa0\u2007\u2009\u200b\u200e\u200f\u202f\u2060\u3000\ufeff"
+_BLOCK = 50_000
+
+
+def as_text(cells: Sequence[str]) -> Text:
+    """``cells`` as an array, without the spaces and invisible marks around each."""
+    return np.strings.strip(np.array(cells, dtype=TEXT), _PADDING)
+
+
+def trimmed(cell: str) -> str:
+    """One cell, as ``as_text`` leaves it."""
+    return cell.strip(_PADDING)
+
+
+def listing(items: Iterable[object], limit: int = 8) -> str:
+    """The first few ``items``, as "a, b and c"."""
+    words = [str(item) for item in items]
+    if len(words) > limit:
+        return f"{', '.join(words[:limit])} and others"
+    return " and ".join([", ".join(words[:-1]), words[-1]] if len(words) > 1 else words)
+
+
+@dataclass(frozen=True, eq=False)
+class Column:
+    """One column. A cell that the source stores as a number is in ``stored``, not in ``text``."""
+
+    position: int
+    text: Text
+    stored: Array | None = None
+    heading: str = ""
+
+    @classmethod
+    def of_values(cls, position: int, values: Sequence[Any], heading: str = "") -> "Column":
+        """A column from Python values, with None for an empty cell."""
+        stored = np.full(len(values), np.nan)
+        text = [""] * len(values)
+        for row, value in enumerate(values):
+            is_number = isinstance(value, int | float | np.integer | np.floating)
+            if is_number and not isinstance(value, bool | np.timedelta64):
+                stored[row] = value if isinstance(value, float) else float(str(value))
+            elif value is not None:
+                text[row] = re.sub("[\ud800-\udfff]", "\ufffd", str(value))
+        return cls(position, as_text(text), stored, heading)
+
+    @property
+    def name(self) -> str:
+        """The column as messages name it."""
+        return quoted(self.heading, 40) if self.heading else f"{self.position + 1} (no heading)"
+
+    @cached_property
+    def blank(self) -> Mask:
+        """For each row, whether the cell is empty."""
+        no_text = self.text == ""
+        return no_text if self.stored is None else no_text & np.isnan(self.stored)
+
+    @cached_property
+    def distinct(self) -> list[str]:
+        """The different cells, blanks aside, in order of appearance; at most 200."""
+        found: dict[str, None] = {}
+        for start in range(0, len(self.text), _BLOCK):
+            block = slice(start, start + _BLOCK)
+            found |= dict.fromkeys(filter(None, self.text[block].tolist()))
+            if self.stored is not None:
+                numbers = list(dict.fromkeys(self.stored[block][~np.isnan(self.stored[block])]))
+                found |= dict.fromkeys(map(exact_number, numbers[:200]))
+            if len(found) >= 200:
+                break
+        return list(found)[:200]
+
+    def cell(self, row: int) -> str:
+        """The cell at a position, as text."""
+        if self.stored is not None and not np.isnan(self.stored[row]):
+            return exact_number(self.stored[row])
+        return str(self.text[row])
+
+    def holds(self, cell: str) -> Mask:
+        """For each row, whether it holds ``cell``, one of ``distinct``."""
+        same = self.text == cell
+        if self.stored is not None and re.fullmatch(r"-?(\d+(\.\d+)?(e[+-]\d+)?|inf)", cell):
+            same |= self.stored == float(cell)
+        return same
+
+    def take(self, rows: Mask | slice) -> "Column":
+        """The column with only ``rows``."""
+        stored = None if self.stored is None else self.stored[rows]
+        return replace(self, text=self.text[rows], stored=stored)
+
+
+@dataclass(frozen=True, eq=False)
+class Table:
+    """Columns of equal length. Methods take positions; messages show ``row_numbers``.
+
+    Attributes:
+        source: The file, sheet or DataFrame, as messages name it.
+        delimiter: What separates the cells of a text file, else "".
+        widths: For a text file, how many cells each row was written with.
+        index_label: For a DataFrame, the index label of a row number.
+        notes: What the user should know of the reading. Every later step adds to this list.
+    """
+
+    source: str
+    columns: list[Column]
+    row_numbers: NDArray[np.int64]
+    delimiter: str = ""
+    widths: NDArray[np.int32] | None = None
+    index_label: Callable[[int], str] | None = None
+    notes: list[str] = field(default_factory=list)
+
+    def __len__(self) -> int:
+        return len(self.row_numbers)
+
+    def row(self, row: int) -> list[str]:
+        """The cells at a position, as text."""
+        return [column.cell(row) for column in self.columns]
+
+    def row_name(self, row: int) -> str:
+        """The row at a position, as a message starts."""
+        number = int(self.row_numbers[row])
+        label = f" (index {self.index_label(number)})" if self.index_label else ""
+        return f"Row {number}{label} of {self.source}"
+
+    def rows_named(self, rows: Mask | slice) -> str:
+        """Several rows, as "row 3" or "rows 3 and 7"."""
+        numbers = self.row_numbers[rows][:9]
+        return f"row{'s' * (len(numbers) > 1)} {listing(numbers)}"
+
+    def filled(self) -> NDArray[np.int32]:
+        """For each row, how many of its cells hold something."""
+        filled = np.zeros(len(self), np.int32)
+        for column in self.columns:
+            filled += ~column.blank
+        return filled
+
+    def take(self, rows: Mask | slice) -> "Table":
+        """The table with only ``rows``."""
+        if not isinstance(rows, slice) and rows.all():
+            return self
+        return replace(
+            self,
+            columns=[column.take(rows) for column in self.columns],
+            row_numbers=self.row_numbers[rows],
+            widths=None if self.widths is None else self.widths[rows],
+        )
+
+    def refuse(self, column: Column, bad: Mask, remedy: str) -> None:
+        """Raise an error that names the first ``bad`` cell of ``column``, if there is one."""
+        if not bad.any():
+            return
+        first, others = int(bad.argmax()), int(bad.sum()) - 1
+        cell = column.cell(first)
+        shown = quoted(cell, 40) if cell else "nothing"
+        if cell == NO_SAVED_VALUE:
+            shown = "a formula with no saved value"
+            remedy = "Open the workbook in a spreadsheet program and save it again."
+        elif cell == MERGED:
+            shown, remedy = "a merged cell", "Unmerge it, and give each row its own value."
+        elif re.fullmatch(r"#[A-Z/0]+[!?]?|#+", cell) and len(cell) > 1:
+            remedy = "That is a spreadsheet's error value. Correct the formula behind it."
+        more = f" Check {others:,} more row{'s' * (others > 1)} of that column." if others else ""
+        raise DataError(
+            f"{self.row_name(first)} has {shown} in column {column.name}. {remedy}{more}"
+        )
