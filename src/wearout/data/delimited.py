@@ -12,7 +12,7 @@ import numpy as np
 from wearout.data import limits
 from wearout.data.decoding import find_encoding
 from wearout.data.numerals import is_number
-from wearout.data.table import TEXT, Column, Table, Text, as_text, trimmed
+from wearout.data.table import Column, Table, Text, as_text, trimmed
 from wearout.errors import DataError
 
 # In order of trust: commas also occur inside numbers, and spaces anywhere.
@@ -21,11 +21,14 @@ _DELIMITERS = "\t;|, "
 _NONE = "\x1f"
 # Few enough rows that they are freed before the garbage collector looks at them twice.
 _BLOCK = 512
+#: Past this many cells, memory matters more than speed.
+_COMPACT_FROM = 5_000_000
 
 
 def read_delimited(content: bytes, source: str) -> Table:
     """Every row of a text file, numbered as a spreadsheet program would show it."""
-    limits.check(source, max(content.count(b"\n"), content.count(b"\r")), limits.MAX_ROWS, "rows")
+    line_ends = max(content.count(b"\n"), content.count(b"\r"))
+    limits.check(source, line_ends, limits.MAX_ROWS, "rows")
     notes: list[str] = []
     encoding = find_encoding(content, source, notes)
     # DOS programs end a file with Ctrl-Z.
@@ -38,20 +41,28 @@ def read_delimited(content: bytes, source: str) -> Table:
             f"Cannot read {source}: it holds HTML, XML, JSON or a document, not a table. "
             "Save the table as CSV or .xlsx."
         )
+    # A table pasted from a chat or a wiki comes between two fences.
+    if head and head[0].startswith("```"):
+        head = ["\n" if re.fullmatch(r"```\w*\n?", line) else line for line in head]
     if head and (stated := re.fullmatch(r'"?sep=(.)"?[,;\t]*\n', head[0], re.IGNORECASE)):
         delimiter, head[0] = stated[1] if stated[1] != '"' else ",", "\n"
     else:
         delimiter = _find_delimiter([line[:10_000] for line in head if trimmed(line)])
 
+    many = line_ends + content.count(delimiter.encode()) > _COMPACT_FROM
+    dtype = np.dtypes.StringDType() if many else np.dtype(object)
     pieces: dict[int, list[tuple[int, Text]]] = {}
     widths: list[int] = []
-    for rows in _blocks(chain(head, stream), delimiter, source):
+    lines: Iterable[str] = chain(head, stream)
+    if b'"' in content and delimiter != " ":
+        lines = _unpadded(lines, delimiter)
+    for rows in _blocks(lines, delimiter, source):
         start = len(widths)
         widths += map(len, rows)
         limits.check(source, max(widths[start:]), limits.MAX_COLUMNS, "columns")
         for position, cells in enumerate(zip_longest(*rows, fillvalue="")):
             if any(cells):
-                pieces.setdefault(position, []).append((start, as_text(cells)))
+                pieces.setdefault(position, []).append((start, as_text(cells, dtype)))
         limits.check(source, len(widths) * len(pieces), limits.MAX_CELLS, "cells")
     columns = [Column(at, _joined(pieces.pop(at), len(widths))) for at in sorted(pieces)]
     numbers = np.arange(1, len(widths) + 1)
@@ -60,7 +71,7 @@ def read_delimited(content: bytes, source: str) -> Table:
 
 
 def _joined(pieces: list[tuple[int, Text]], rows: int) -> Text:
-    text = np.zeros(rows, TEXT)
+    text = np.full(rows, "", pieces[0][1].dtype)
     for start, piece in pieces:
         text[start : start + len(piece)] = piece
     return text
@@ -103,11 +114,13 @@ def _is_one_column(lines: list[str]) -> bool:
     return not re.search("[,;\t|]", headings[-1])
 
 
-def _blocks(lines: Iterable[str], delimiter: str, source: str) -> Iterator[list[list[str]]]:
-    # Spaces after a closing quote are harmless, but the strict reader refuses them.
+def _unpadded(lines: Iterable[str], delimiter: str) -> Iterator[str]:
+    """``lines`` without spaces after a closing quote, which the strict reader refuses."""
     padding = re.compile(rf'(?<=[^"\s{re.escape(delimiter)}]") +(?={re.escape(delimiter)}|$)')
-    if delimiter != " ":
-        lines = (padding.sub("", line) if '" ' in line else line for line in lines)
+    return (padding.sub("", line) if '" ' in line else line for line in lines)
+
+
+def _blocks(lines: Iterable[str], delimiter: str, source: str) -> Iterator[list[list[str]]]:
     reader, done = _reader(lines, delimiter, strict=True), 0
     while True:
         rows: list[list[str]] = []

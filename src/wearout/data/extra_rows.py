@@ -5,16 +5,15 @@ import re
 import numpy as np
 
 from wearout.data.numerals import is_number, parse_number, read_numbers
-from wearout.data.table import Column, Mask, Table
+from wearout.data.table import Column, Table
 from wearout.errors import DataError
 from wearout.text import quoted
 
 _SUM = re.compile(
-    r"(grand )?(totals?|sum|summe|gesamt|totale|somme|suma)( \w+)?[ :]*", re.IGNORECASE
+    r"(?i)((\w+ |sub-?)?totals?( \w+)?|totale|sum|(zwischen)?summe|gesamt|somme|suma)[ :]*"
 )
 _STATISTIC = re.compile(
-    r"(sub ?-?total|\w+ total|mean|average|avg|median|mtbf|mttf|st(d|andard)?\.? ?dev\w*)[ :.]*",
-    re.IGNORECASE,
+    r"(?i)(mean|average|avg|median|min(imum)?|max(imum)?|count|mt[bt]f|st\w*\.? ?dev\w*)[ :.]*"
 )
 #: Remarks and summaries stand within this many rows of the end.
 _FOOT = 10
@@ -29,7 +28,7 @@ def _drop_repeated_headings(table: Table) -> Table:
     named = [column for column in table.columns if column.heading]
     repeated = np.full(len(table), bool(named))
     for column in named:
-        repeated &= column.text == column.heading
+        repeated[repeated] = column.text[repeated] == column.heading
     if repeated.any():
         table.notes.append(
             f"The headings recur in {table.rows_named(repeated)}; the records on both sides were "
@@ -42,11 +41,11 @@ def _drop_remarks(table: Table) -> Table:
     """Drop "# comments" anywhere, and sentences under the last record."""
     if not table.columns:
         return table
-    first = table.columns[0]
-    remark = np.strings.startswith(first.text, "#")
-    for row in np.flatnonzero(remark)[:1000]:
-        remark[row] = _is_sentence(table.row(row)) and first.cell(row).startswith("# ")
-    remark[np.flatnonzero(remark)[1000:]] = False
+    remark = np.zeros(len(table), bool)
+    for block, texts in table.columns[0].blocks():
+        if "# " in "".join(texts):
+            for row, text in enumerate(texts, block.start):
+                remark[row] = text.startswith("# ") and _is_sentence(table.row(row))
     for row in range(len(table) - 1, max(len(table) - 1 - _FOOT, 0), -1):
         cells = table.row(row)
         apart = table.row_numbers[row] > table.row_numbers[row - 1] + 1
@@ -71,36 +70,40 @@ def _is_sentence(cells: list[str]) -> bool:
 
 
 def _drop_totals(table: Table) -> Table:
+    last = len(table) - 1
     for column in table.columns:
-        for row in np.flatnonzero(_summary_labels(column))[:1000]:
-            cells = table.row(row)
+        for row in _summary_rows(column)[-1000:]:
             label = column.cell(row)
-            filled = [cell for cell in cells if cell]
+            filled = [cell for cell in table.row(row) if cell]
             if filled[0] != label or any(re.match(r"[^\W\d]", cell) for cell in filled[1:]):
                 continue
-            if row == len(table) - 1 and _SUM.fullmatch(label) and _adds_up(table):
-                table.notes.append(f"Row {table.row_numbers[row]} was left out as a totals row.")
-                return _drop_totals(table.take(slice(-1)))
-            # A word such as "Average" may also be a category, which full rows share.
-            once = row >= len(table) - _FOOT and column.holds(label).sum() == 1
-            if once or "total" in label.lower():
+            if row < last or not _SUM.fullmatch(label) or not _adds_up(table):
                 raise DataError(
                     f"{table.row_name(row)} has {quoted(label)} in column {column.name}, so it "
                     "looks like a summary, and it is not a last row that sums all the others. "
                     "Delete the row, or reword that cell if the row is a record."
                 )
+            table.notes.append(f"Row {table.row_numbers[row]} was left out as a totals row.")
+            return _drop_totals(table.take(slice(-1)))
     return table
 
 
-def _summary_labels(column: Column) -> Mask:
-    wordy = (column.text >= "A") & (np.strings.str_len(column.text) > 2)
-    labels = np.zeros(len(wordy), bool)
-    for cell in set(column.text[wordy].tolist()):
-        if _SUM.fullmatch(cell) or _STATISTIC.fullmatch(cell):
-            labels |= column.text == cell
-            if labels.sum() > 1000:
-                break
-    return labels
+def _summary_rows(column: Column) -> list[int]:
+    """The rows labelled as a sum, and those at the foot labelled as any other summary."""
+    end = len(column.text)
+    foot = range(max(end - _FOOT, 0), end)
+    # A word such as "Average" may also be a category, which other rows would share.
+    rows = [
+        row
+        for row in foot
+        if _STATISTIC.fullmatch(label := column.cell(row)) and column.holds(label).sum() == 1
+    ]
+    for block, cells in column.blocks():
+        joined = "".join(cells).lower()
+        if any(stem in joined for stem in ("total", "sum", "gesamt", "somme")):
+            labels = set(filter(_SUM.fullmatch, set(cells)))
+            rows += [row for row, cell in enumerate(cells, block.start) if cell in labels]
+    return rows
 
 
 def _adds_up(table: Table) -> bool:

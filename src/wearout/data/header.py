@@ -1,5 +1,6 @@
 """Finding the row of headings among a file's cells, below any title."""
 
+import re
 from collections.abc import Callable
 from dataclasses import replace
 
@@ -35,7 +36,10 @@ def split_header(cells: Table, is_key: IsKey) -> Table:
             "column, such as Time, Status, Count."
         )
     headings, first = top[at], at + 1
-    if first < len(top) and _is_units_row(top[first], headings):
+    if first < len(top) and _is_rule(top[first]):
+        cells.notes.append(f"Row {cells.row_numbers[first]} holds only dashes, and was left out.")
+        first += 1
+    elif first < len(top) and _is_units_row(top[first], headings):
         units = [unit.strip("()[]") for unit in top[first]]
         headings = [
             f"{heading} ({unit})" if heading and unit not in MISSING else heading or unit
@@ -63,12 +67,17 @@ def _is_value(cell: str) -> bool:
     return cell == NO_SAVED_VALUE or is_number(cell)
 
 
+def _is_rule(row: list[str]) -> bool:
+    """Whether ``row`` only underlines the headings, or has a dash for each unit."""
+    return all(re.fullmatch(r"[-=_:\s]*", cell) for cell in row)
+
+
 def _is_units_row(row: list[str], headings: list[str]) -> bool:
     """Whether ``row`` gives units, such as "hours" or "[h]", for the headings above it."""
     units = [
         bool(heading) and heading != cell
         for cell, heading in zip(row, headings, strict=True)
-        if name_of(cell) in TIME_UNITS - {"s", "y", "d"} or cell.startswith(("(", "["))
+        if name_of(cell) in TIME_UNITS - {"s", "y", "d"} or re.match(r"[(\[](\D|\d ?=)", cell)
     ]
     # A title fills one cell, and must not pass for the headings of a wider table.
     wide_enough = sum(map(bool, headings)) >= sum(map(bool, row))
@@ -79,7 +88,7 @@ def _keyed_row(top: list[list[str]], is_key: IsKey) -> int | None:
     for at, row in enumerate(top[:-1]):
         if not (keys := [place for place, cell in enumerate(row) if cell and is_key(cell)]):
             continue
-        below = top[at + 1 + _is_units_row(top[at + 1], row) :]
+        below = top[at + 1 + (_is_units_row(top[at + 1], row) or _is_rule(top[at + 1])) :]
         if below and any(map(_is_value, below[0])):
             firsts = (next((r[k] for r in below if r[k].lower() not in MISSING), "") for k in keys)
             if any(map(_is_value, firsts)):
@@ -125,26 +134,25 @@ def _check_title(cells: Table, title: list[list[str]], first_record: list[list[s
 def _check_widths(body: Table, width: int) -> None:
     """Refuse rows that are longer than the headings: their cells are in the wrong columns."""
     assert body.widths is not None
-    longer = body.widths > width
+    widths = body.widths
     shifted = np.zeros(len(body), bool)
     for column in body.columns:
         if column.position >= width:
             shifted |= ~column.blank
-    if body.delimiter == "," and longer.any() and not longer.all():
-        # The extra cell may be empty, and yet come from an unquoted 1,234.
-        for left, right in zip(body.columns, body.columns[1:], strict=False):
-            digits = np.strings.isdecimal(left.text) & np.strings.isdecimal(right.text)
-            shifted |= longer & digits & (np.strings.str_len(right.text) == 3)
     if body.delimiter == " ":
-        shifted |= (body.widths < width) & (body.widths > 0)
-    # Spaces and delimiters split a remark too, and remarks have no numbers.
-    for row in np.flatnonzero(shifted)[:1000]:
+        shifted |= widths < width
+    # The extra cell may be empty, and yet come from an unquoted 1,234.
+    if body.delimiter == "," and widths.min(initial=width + 1) <= width:
+        for row in np.flatnonzero(widths > width):
+            shifted[row] |= bool(
+                re.search(r"(^|,)\d{1,3},\d{3}[,.]", ",".join(body.row(row)) + ",")
+            )
+    for row in np.flatnonzero(shifted):
+        # Delimiters split a remark too, but leave it no numbers.
         if any(map(is_number, body.row(row))):
             raise DataError(
-                f"{body.row_name(row)} has {body.widths[row]} cells under {width} "
+                f"{body.row_name(row)} has {widths[row]} cells under {width} "
                 f"heading{'s' * (width > 1)}. Give each column a heading and each row one cell "
                 "per heading, with quotes around any cell that holds the separator, as in "
                 '"1,234".'
             )
-    if shifted.sum() > 1000:
-        raise DataError(f"Many rows of {body.source} have more cells than it has headings.")

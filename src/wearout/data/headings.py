@@ -16,13 +16,23 @@ def vocabulary(phrases: str) -> frozenset[str]:
     return frozenset(" ".join(phrase.split()) for phrase in phrases.split(","))
 
 
+_SPELLINGS = {
+    "seconds": "s, sec, secs, second",
+    "minutes": "min, mins, minute",
+    "hours": "h, hr, hrs, hour, stunden, heures, horas",
+    "days": "d, day, tage, jours, dias",
+    "weeks": "wk, week",
+    "months": "mo, month",
+    "years": "y, yr, yrs, year",
+    "cycles": "cycle, zyklen, operations, actuations, landings, shots",
+    "kilocycles": "kcycles",
+    "revolutions": "revs",
+    "km": "kilometers, kilometres",
+    "miles": "mi, mile",
+}
+_UNITS = {word: unit for unit, text in _SPELLINGS.items() for word in vocabulary(text) | {unit}}
 #: Units in which lives are measured.
-TIME_UNITS = vocabulary(
-    """h, hr, hrs, hour, hours, s, sec, secs, second, seconds, min, mins, minute, minutes, d, day,
-    days, wk, week, weeks, mo, month, months, y, yr, yrs, year, years, cycle, cycles, kcycles,
-    kilocycles, megacycles, km, kilometers, kilometres, mi, mile, miles, revolutions, revs,
-    operations, actuations, landings, shots, stunden, tage, zyklen, heures, jours, horas, dias"""
-)
+TIME_UNITS = frozenset(_UNITS)
 
 
 def words(text: str) -> list[str]:
@@ -42,6 +52,14 @@ def name_of(heading: str) -> str:
 def bracketed(heading: str) -> str:
     """What ``heading`` has in brackets, usually a unit."""
     return " ".join(_BRACKETS.findall(heading[:200]))
+
+
+def unit_of(heading: str) -> str | None:
+    """The unit of time that ``heading`` names, in one spelling: "hours" for "Start (h)"."""
+    # Outside brackets a single letter is something else, as in "Time to F or S".
+    spelt = [word for word in name_of(heading).split() if len(word) > 1]
+    found = (_UNITS.get(word) for word in words(bracketed(heading)) + spelt)
+    return next(filter(None, found), None)
 
 
 def names(columns: Iterable[Column]) -> str:

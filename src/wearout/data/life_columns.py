@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 
-from wearout.data.headings import find_columns, name_of, names, only
+from wearout.data.headings import find_columns, name_of, names, only, unit_of
 from wearout.data.life_names import LAST_INSPECTED, names_a_time, role_of, side_of
 from wearout.data.lookalikes import check_unused, is_row_counter, status_by_content
 from wearout.data.numerals import mostly_numbers
@@ -32,7 +32,16 @@ def find_layout(table: Table, given: Mapping[str, object], ignored: Sequence[obj
     finder.find_others()
     finder.settle_start_and_end(stated=bool(given.keys() & {"lower", "upper"}))
     check_unused(table, layout, finder.free())
+    _check_units(table, layout)
     return layout
+
+
+def _check_units(table: Table, layout: Layout) -> None:
+    ages = [column for role, column in layout.items() if role not in ("status", "count")]
+    if len({unit_of(column.heading) for column in ages} - {None}) > 1:
+        raise DataError(
+            f"Columns {names(ages)} of {table.source} name different units. Give all ages in one."
+        )
 
 
 class _Finder:
@@ -93,7 +102,8 @@ class _Finder:
         return [column for column in columns if mostly_numbers(column)]
 
     def _unusual_time(self) -> Column | None:
-        unknown = [column for column in self.free() if role_of(column.heading) is None]
+        # A first value with a slip in it, such as 55h, is not a heading.
+        unknown = [c for c in self.free() if not (role_of(c.heading) or c.heading[:1].isdigit())]
         timed = self._numeric([column for column in unknown if names_a_time(column.heading)])
         column = only(self.table, timed, "time", "--time-column")
         if column is None and len(unknown) == len(self.table.columns) == 1:
@@ -112,7 +122,7 @@ class _Finder:
             inspected = [c for c in ends if is_last_inspected(c)]
             if inspected:
                 self.fill("lower", inspected)
-            elif ends and all(role_of(c.heading) == "upper" for c in ends) and self._has_spans():
+            elif [role_of(c.heading) for c in ends] == ["upper"] and self._has_spans(ends[0]):
                 self.fill("upper", ends)
             elif ends and not stated:
                 raise DataError(
@@ -123,9 +133,11 @@ class _Finder:
         if "lower" in layout:
             layout["upper"] = layout.pop("time")
 
-    def _has_spans(self) -> bool:
-        """Whether a status column has rows that need an upper end beside their time."""
+    def _has_spans(self, end: Column) -> bool:
+        """Whether ``end`` closes intervals that begin at the time, as in brms and R."""
         columns = [self.layout["status"]] if "status" in self.layout else self.free("status")
+        if not columns:
+            return name_of(end.heading) == "time 2"
         codes = [codes_in(column) for column in columns]
         return any(
             found >= {"0", "2"} or Status.INTERVAL in map(MEANINGS.get, found) for found in codes
@@ -206,7 +218,7 @@ def _is_serial_number(column: Column) -> bool:
     """Whether a heading that may mean a count stands over numbers that may name the rows."""
     name, rows = name_of(column.heading), len(column.text)
     if name in ("number", "num"):
-        return rows > 2 and len(column.distinct) == min(rows, 200)
+        return rows > 1 and len(column.distinct) == min(rows, 200)
     return name in ("n", "units") and is_row_counter(column)
 
 

@@ -1,6 +1,6 @@
 """The headings that people and other tools give to the columns of a life table."""
 
-from wearout.data.headings import TIME_UNITS, bracketed, name_of, vocabulary, words
+from wearout.data.headings import TIME_UNITS, bracketed, name_of, unit_of, vocabulary, words
 from wearout.data.status import CENSOR_NAMES, FAILED_NAMES, SURVIVED_NAMES
 
 _TIME_WORDS = (TIME_UNITS - {"s", "d", "y"}) | vocabulary(
@@ -26,7 +26,7 @@ LAST_INSPECTED = vocabulary(
     "last inspected, last inspection, last inspect, last checked, last good, last seen working"
 )
 _NAMES = {
-    "time": vocabulary("t, x, time failed, time to f or s, time to f s, time f or s"),
+    "time": vocabulary("t, x, exit, tstop, time failed, time to f or s, time to f s, time f or s"),
     "lower": LAST_INSPECTED
     | vocabulary(
         """lower, left, start, from, begin, xl, time 1, t 1, lower bound, lower limit, lower end,
@@ -52,10 +52,9 @@ _NAMES = {
     "count": vocabulary(
         """count, counts, n, qty, quantity, freq, frequency, number, num, units, number in group,
         number in state, number of units, no of units, num units, n units, unit count,
-        number of items, anzahl, haufigkeit, quantite, cantidad, quantidade"""
+        number of items, of units, anzahl, haufigkeit, quantite, cantidad, quantidade"""
     ),
 }
-_NAMES["time"] |= {"exit", "tstop"}
 
 
 def role_of(heading: str) -> str | None:
@@ -110,10 +109,7 @@ def time_label(headings: list[str]) -> str:
     """What the times measure: the heading of a lone time column, else the columns' unit."""
     if len(headings) == 1 and names_a_time(headings[0]):
         return headings[0]
-    for heading in headings:
-        if unit := bracketed(heading).strip():
-            return f"Time ({unit})"
-        if units := [word for word in words(heading) if word in TIME_UNITS & _TIME_WORDS]:
-            return f"Time ({units[0]})" if len(units[0]) < 4 else units[0].capitalize()
+    if unit := next(filter(None, map(unit_of, headings)), None):
+        return f"Time ({unit})"
     unusual = len(headings) == 1 and headings[0][1:] and not is_time_heading(headings[0])
     return headings[0] if unusual else "Time"

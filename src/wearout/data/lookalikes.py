@@ -64,15 +64,19 @@ def _doubt(column: Column, layout: Mapping[str, Column]) -> tuple[str, str] | No
     heading = column.heading
     numeric = mostly_numbers(column)
     sided = bool(layout.keys() & {"failures", "survivors"})
-    if numeric and side_of(heading) and not codes_in(column) <= {"0", "1"}:
+    flag = "status" not in layout and codes_in(column) <= {"0", "1"}
+    if numeric and side_of(heading) and not flag:
         return (
             f"the times or the numbers of {side_of(heading)}",
-            "Give the table one row per time and status, with a count column",
+            "Give the table one row per time and status, name its counts with --count-column",
         )
     if "status" not in layout and _may_be_status(column, settled=sided or "lower" in layout):
         return "a status", "Name it with --status-column, and its failures with --failed-code"
     if numeric and "count" not in layout and _may_be_count(column):
         return "a count of units", "Name it with --count-column"
+    only_failures = all(side_of(used.heading) == "failures" for used in layout.values())
+    if numeric and only_failures and (column.blank.any() or names_a_time(heading)):
+        return "the times of the survivors", "Give it the heading Survivors"
     stems = " ".join(words(heading))
     if numeric and "trunc" in stems and not layout.keys() >= {"entry", "truncation"}:
         return "a truncation", "Name it with --entry-column (left) or --truncation-column (right)"
@@ -113,7 +117,11 @@ def _may_be_count(column: Column) -> bool:
         return role_of(column.heading) == "count"
     if is_row_counter(column):
         return name in ("n", "units")
-    if _COUNT_WORDS.intersection(name.split()) or _NUMBER.fullmatch(name):
+    if (
+        _COUNT_WORDS.intersection(name.split())
+        or _NUMBER.fullmatch(name)
+        or "#" in column.heading[:1]
+    ):
         return True
     # Grouped tables are mostly single units, and then a larger number than any label would be.
     ones = sum(int(column.holds(cell).sum()) for cell in cells if code_of(cell) == "1")

@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Iterator, Sequence
-from contextlib import suppress
 
 import numpy as np
 
@@ -29,6 +28,7 @@ _PATTERNS = {
     )
     for mark, other in _OTHER.items()
 }
+_FULL_WIDTH = str.maketrans("\uff0b\uff0d\uff0e", "+-.")
 _TO_PYTHON = {
     mark: str.maketrans({mark: ".", "\u2212": "-"} | dict.fromkeys(other + _SPACERS))
     for mark, other in _OTHER.items()
@@ -43,6 +43,8 @@ def parse_number(cell: str, mark: str) -> float | None:
         return np.nan
     if infinite := _INFINITY.fullmatch(cell):
         return float(infinite[1] + "inf")
+    if (narrow := cell.translate(_FULL_WIDTH)) != cell:
+        return parse_number(narrow, mark)
     # Exports write '55 or ="55" to keep a spreadsheet from reformatting the cell.
     if kept := re.fullmatch(r"'([^']+)|=\"([^\"]+)\"", cell):
         return parse_number(kept[1] or kept[2], mark)
@@ -65,27 +67,32 @@ def mostly_numbers(column: Column) -> bool:
 def read_numbers(table: Table, column: Column, mark: str) -> Array:
     """``column`` as floats, NaN where a value is missing. Any other text is an error."""
     values = np.full(len(table), np.nan) if column.stored is None else column.stored.copy()
-    text = column.text
-    pending = text != ""
-    plain = pending & (np.strings.lstrip(text, "0123456789eE+-" + mark) == "")
-    plain &= (text != "-") & (text != ".")
-    # A cell such as 1-2 fails the quick conversion, and is found by the slow one.
-    with suppress(ValueError), np.errstate(over="ignore", under="ignore"):
-        cells = text if plain.all() else text[plain]
-        values[plain] = (cells if mark == "." else np.strings.replace(cells, ",", ".")).astype(
-            float
-        )
-        pending &= ~plain
-    rows = np.flatnonzero(pending)
-    for block in np.array_split(rows, len(rows) // 50_000 + 1):
-        cells = text[block].tolist()
-        parsed = {cell: parse_number(cell, mark) for cell in dict.fromkeys(cells)}
-        if wrong := [cell for cell, value in parsed.items() if value is None]:
-            bad = np.zeros(len(table), bool)
-            bad[block] = [parsed[cell] is None for cell in cells]
-            table.refuse(column, bad, _remedy(wrong[0], mark))
-        values[block] = [parsed[cell] for cell in cells]
+    for block, cells in column.blocks():
+        if not any(cells):
+            continue
+        parsed = _plain_numbers(cells, mark)
+        if parsed is None:
+            known = {cell: parse_number(cell, mark) for cell in dict.fromkeys(cells)}
+            if wrong := [cell for cell, value in known.items() if value is None]:
+                bad = np.zeros(len(table), bool)
+                bad[block] = [known[cell] is None for cell in cells]
+                table.refuse(column, bad, _remedy(wrong[0], mark))
+            parsed = np.array([known[cell] for cell in cells], float)
+        values[block] = np.where(np.isnan(parsed), values[block], parsed)
     return values
+
+
+def _plain_numbers(cells: list[str], mark: str) -> Array | None:
+    """The quick way, for cells that are all blank or numbers without separators."""
+    joined = "".join(cells)
+    if not re.fullmatch(f"[0-9eE+{mark}-]*", joined):
+        return None
+    if "," in joined:
+        cells = "\n".join(cells).replace(",", ".").split("\n")
+    try:
+        return np.array(cells if all(cells) else [cell or "nan" for cell in cells], float)
+    except ValueError:
+        return None
 
 
 def _remedy(cell: str, mark: str) -> str:
@@ -134,10 +141,10 @@ def decimal_mark(
 
 
 def _cells_with(column: Column, marks: str) -> Iterator[str]:
-    for start in range(0, len(column.text), 50_000):
-        block = column.text[start : start + 50_000]
-        for mark in marks:
-            yield from block[np.strings.find(block, mark) >= 0].tolist()
+    for _, cells in column.blocks():
+        joined = "".join(cells)
+        if any(mark in joined for mark in marks):
+            yield from filter(re.compile(f"[{marks}]").search, cells)
 
 
 def _proof(column: Column, whole: bool = False) -> str | None:

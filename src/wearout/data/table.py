@@ -1,34 +1,36 @@
 """Cells as the source holds them, with the row numbers that its user sees."""
 
 import re
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, TypeAlias
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import DTypeLike, NDArray
 
 from wearout.arrays import Array
 from wearout.errors import DataError
 from wearout.text import exact_number, quoted
 
-#: An array of NumPy's variable-width strings, a quarter of the size of Python's.
+#: An array of Python's strings, which are quick, or of NumPy's, which are a quarter of the size.
 Text: TypeAlias = Any
 Mask: TypeAlias = NDArray[np.bool_]
 
-TEXT = np.dtypes.StringDType()
 #: Stand-ins for workbook cells that look empty to a program and not to their user.
 NO_SAVED_VALUE = "=formula"
 MERGED = "(merged cell)"
 
 _PADDING = " \t\r\n\xa0\u2007\u2009\u200b\u200e\u200f\u202f\u2060\u3000\ufeff"
-_BLOCK = 50_000
+_BLOCK = 10_000
 
 
-def as_text(cells: Sequence[str]) -> Text:
+def as_text(cells: Sequence[str], dtype: DTypeLike = object) -> Text:
     """``cells`` as an array, without the spaces and invisible marks around each."""
-    return np.strings.strip(np.array(cells, dtype=TEXT), _PADDING)
+    joined = "".join(cells)
+    if any(mark in joined for mark in _PADDING):
+        cells = [cell.strip(_PADDING) for cell in cells]
+    return np.array(cells, dtype)
 
 
 def trimmed(cell: str) -> str:
@@ -81,15 +83,20 @@ class Column:
     def distinct(self) -> list[str]:
         """The different cells, blanks aside, in order of appearance; at most 200."""
         found: dict[str, None] = {}
-        for start in range(0, len(self.text), _BLOCK):
-            block = slice(start, start + _BLOCK)
-            found |= dict.fromkeys(filter(None, self.text[block].tolist()))
+        for block, cells in self.blocks():
+            found |= dict.fromkeys(filter(None, cells))
             if self.stored is not None:
                 numbers = list(dict.fromkeys(self.stored[block][~np.isnan(self.stored[block])]))
                 found |= dict.fromkeys(map(exact_number, numbers[:200]))
             if len(found) >= 200:
                 break
         return list(found)[:200]
+
+    def blocks(self) -> Iterator[tuple[slice, list[str]]]:
+        """The text in lists short enough to join and search whole, each with its rows."""
+        for start in range(0, len(self.text), _BLOCK):
+            block = slice(start, start + _BLOCK)
+            yield block, self.text[block].tolist()
 
     def cell(self, row: int) -> str:
         """The cell at a position, as text."""
