@@ -2,7 +2,7 @@
 
 import difflib
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping, Sequence
 
 
 def printable(text: object) -> str:
@@ -46,3 +46,16 @@ def short_number(value: float, digits: int = 4) -> str:
 def percent(fraction: float) -> str:
     """0.9 as "90%"."""
     return f"{100 * fraction:.10g}%"
+
+
+def interval_text(row: Mapping[str, float]) -> str:
+    """A table row's ``lower`` and ``upper``, in words."""
+    if row["lower"] == row["upper"] and math.isfinite(row["lower"]):
+        return "exactly"
+    return f"{short_number(row['lower'])} to {short_number(row['upper'])}"
+
+
+def aligned(rows: Sequence[Sequence[str]]) -> list[str]:
+    """Rows of cells as lines, with the columns lined up."""
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    return ["  ".join(map(str.ljust, row, widths)).rstrip() for row in rows]

@@ -1,5 +1,6 @@
 """The questions about life that a known distribution, a posterior and an MLE all answer."""
 
+import re
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from dataclasses import replace
@@ -40,6 +41,30 @@ class LifeQuestions(ABC, Generic[Answer]):
             choices = suggestion(name, self.parameter_names)
             raise WearoutError(f"There is no parameter {quoted(name)}. {choices}")
         return self._answer(parameter(name, positive=name not in ("mu", "threshold")))
+
+    def quantity(self, name: str) -> Answer:
+        """A quantity by its name in tables: a parameter, mean_life, B10, R(1000), F, f, h, H or FIT."""
+        if match := re.fullmatch(r"B([\d.e+-]+)", name):
+            return self.life(_numbers(match[1], "B-life's percentage") / 100)
+        at_time = {
+            "R": self.reliability,
+            "F": self.failure_probability,
+            "f": self.density,
+            "h": self.hazard,
+            "H": self.cumulative_hazard,
+            "FIT": self.hazard_in_fit,
+        }
+        if (match := re.fullmatch(r"(\w+)\((.+)\)", name)) and match[1] in at_time:
+            return at_time[match[1]](match[2])
+        if name not in (*self.parameter_names, "mean_life"):
+            choices = (*self.standard_quantities, *(f"{letter}(1000)" for letter in at_time))
+            raise WearoutError(f"There is no quantity {quoted(name)}. {suggestion(name, choices)}")
+        return self.mean_life() if name == "mean_life" else self.parameter(name)
+
+    @property
+    def standard_quantities(self) -> tuple[str, ...]:
+        """What a summary lists unless it is told otherwise."""
+        return (*self.parameter_names, "mean_life", "B10")
 
     def life(self, fraction: ArrayLike) -> Answer:
         """The age by which ``fraction`` of the units fail: ``life(0.10)`` is B10."""
@@ -131,6 +156,24 @@ class LifeQuestions(ABC, Generic[Answer]):
         return self._answer(
             replace(quantity, wald_scale=wald_scale) if family.straight else quantity
         )
+
+
+class LifeQuantities(LifeQuestions[Quantity]):
+    """Answers each question with the question itself, to be put to several results."""
+
+    def __init__(self, asker: LifeQuestions[Any]) -> None:
+        self._asker = asker
+
+    @property
+    def family(self) -> Family:
+        return self._asker.family
+
+    @property
+    def parameter_names(self) -> tuple[str, ...]:
+        return self._asker.parameter_names
+
+    def _answer(self, quantity: Quantity) -> Quantity:
+        return quantity
 
 
 def _log_cumulative_hazard(distribution: Distribution, time: Array) -> Array:

@@ -1,7 +1,7 @@
 """Life models: a distribution with what is known of it."""
 
 from collections.abc import Mapping
-from typing import Any, ClassVar
+from typing import Any
 
 import numpy as np
 
@@ -10,7 +10,7 @@ from wearout.data.life import LifeData
 from wearout.distributions import Distribution, Family, family_named
 from wearout.errors import ModelError
 from wearout.estimates.quantity import Quantity
-from wearout.estimates.questions import LifeQuestions
+from wearout.estimates.questions import Answer, LifeQuestions
 from wearout.models.anchors import Anchor
 from wearout.models.censoring import LifeLikelihood
 from wearout.models.life_prior import LifePrior
@@ -127,6 +127,20 @@ class LifeModel(Model, LifeQuestions[Numbers]):
         return f"{type(self).__name__}({', '.join(family + words)})"
 
 
+class OfLifeModel(LifeQuestions[Answer]):
+    """A result that answers the life questions for its ``model``."""
+
+    model: Any
+
+    @property
+    def family(self) -> Family:
+        return self.model.family
+
+    @property
+    def parameter_names(self) -> tuple[str, ...]:
+        return self.model.parameter_names
+
+
 def as_life_data(data: Any) -> LifeData:
     """``data`` itself, or what ``read_life`` makes of a DataFrame or a path."""
     if isinstance(data, LifeData):
@@ -134,100 +148,3 @@ def as_life_data(data: Any) -> LifeData:
     from wearout.data.read_life import read_life
 
     return read_life(data)
-
-
-class _Named(LifeModel):
-    _family_name: ClassVar[str]
-
-    def __init__(
-        self, *, priors: Mapping[str, Any] | None = None, description: str = "", **named: Any
-    ) -> None:
-        super().__init__(self._family_name, priors=priors, description=description, **named)
-
-
-class Exponential(_Named):
-    """R(t) = exp(-rate t). ``LifeModel`` explains the priors.
-
-    Example:
-        >>> round(Exponential(rate=0.01).failure_probability(100), 4)
-        0.6321
-    """
-
-    _family_name = "exponential"
-
-
-class Weibull(_Named):
-    """R(t) = exp(-(t / scale)^shape). ``LifeModel`` explains the priors.
-
-    Example:
-        >>> round(Weibull(shape=1.3, scale=620_000).life(0.01))
-        18014
-    """
-
-    _family_name = "weibull"
-
-
-class Lognormal(_Named):
-    """ln t is normal with mean mu and standard deviation sigma. ``LifeModel`` explains the priors.
-
-    Example:
-        >>> round(Lognormal(B50=20_000, sigma=0.5).failure_probability(5000), 5)
-        0.00278
-    """
-
-    _family_name = "lognormal"
-
-
-class LogLogistic(_Named):
-    """R(t) = 1 / (1 + (t / scale)^shape). ``LifeModel`` explains the priors.
-
-    Example:
-        >>> round(LogLogistic(shape=2, scale=100).reliability(200), 4)
-        0.2
-    """
-
-    _family_name = "loglogistic"
-
-
-class Gamma(_Named):
-    """Density proportional to t^(shape - 1) exp(-t / scale). ``LifeModel`` explains the priors.
-
-    Example:
-        >>> round(Gamma(shape=2, scale=30).reliability(24), 4)
-        0.8088
-    """
-
-    _family_name = "gamma"
-
-
-class BirnbaumSaunders(_Named):
-    """F(t) = Phi((sqrt(t / scale) - sqrt(scale / t)) / shape). ``LifeModel`` explains the priors.
-
-    Example:
-        >>> round(BirnbaumSaunders(shape=0.5, scale=1000).mean_life())
-        1125
-    """
-
-    _family_name = "birnbaum-saunders"
-
-
-class Normal(_Named):
-    """Life is normal with mean mu and standard deviation sigma. ``LifeModel`` explains the priors.
-
-    Example:
-        >>> round(Normal(mu=1400, sigma=120).conditional_reliability(48, age=1080), 4)
-        0.9921
-    """
-
-    _family_name = "normal"
-
-
-class SmallestExtremeValue(_Named):
-    """R(t) = exp(-exp((t - mu) / sigma)). ``LifeModel`` explains the priors.
-
-    Example:
-        >>> round(SmallestExtremeValue(mu=12, sigma=0.5).reliability(12), 4)
-        0.3679
-    """
-
-    _family_name = "sev"

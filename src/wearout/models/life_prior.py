@@ -9,6 +9,7 @@ from scipy import special
 from wearout.data.life import LifeData
 from wearout.distributions import Distribution, Family
 from wearout.errors import ModelError
+from wearout.estimates.quantity import Quantity
 from wearout.models.anchors import Anchor
 from wearout.models.problem import JointPrior, Unknown, Values
 from wearout.ops import NUMPY, Ops, Tensor
@@ -48,6 +49,7 @@ class LifePrior(JointPrior):
         if threshold is not None:
             priors["threshold"] = self._threshold(threshold, life.default)
         self.priors = priors
+        self.structure = family, self.anchor.kind
         self._life_variable = DEFAULT_VARIABLE if life.default else self.anchor.name
         self.unknowns = tuple(self._unknown(name) for name in priors if not self.is_fixed(name))
         self.constants = {name: p.value for name, p in priors.items() if isinstance(p, Fixed)} | (
@@ -93,6 +95,16 @@ class LifePrior(JointPrior):
             # The prior's limits are then too far out to matter.
             return GammaPrior(shape, exposure) if up_to - below > 1 - 1e-12 else None
         return None
+
+    def rules_out_mean(self, quantity: Quantity) -> bool:
+        # A life is the exponential of a multiple of the scatter. A finite sample thins the
+        # scatter's tail only by a power, so the mean diverges unless the prior bounds the scatter.
+        spread = self.family.spread
+        is_life = quantity.kind == "time" or quantity.name == "scale"
+        if not (spread and self.family.log_time and is_life) or quantity.name in self.priors:
+            return False
+        lowest, highest = _range_of(self.priors[spread.name])
+        return lowest == 0 if spread.power < 0 else np.isinf(highest)
 
     def _needed_design(self, name: str) -> Design:
         if self.design is None:

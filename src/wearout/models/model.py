@@ -12,6 +12,7 @@ from wearout.models.problem import JointPrior, Likelihood, Problem
 from wearout.priors.prior import Prior
 from wearout.priors.spec import as_prior
 from wearout.priors.support import Support
+from wearout.text import quoted
 
 if TYPE_CHECKING:
     import pymc as pm
@@ -125,3 +126,10 @@ class Model(ABC):
 
     def __hash__(self) -> int:
         return hash((self.name, frozenset(self._priors)))
+
+
+def require_model(model: Any) -> None:
+    if not isinstance(model, Model):
+        raise ModelError(
+            f"The first argument must be a model, such as wearout.Weibull(), not {quoted(model)}."
+        )

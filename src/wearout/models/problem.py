@@ -8,6 +8,7 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from wearout.arrays import Array
+from wearout.estimates.quantity import Quantity
 from wearout.ops import NUMPY, Ops, Tensor
 from wearout.priors.prior import Density, Fixed, Prior
 from wearout.priors.standard import GammaPrior
@@ -53,11 +54,13 @@ class JointPrior(ABC):
         priors: By the quantity's name, fixed ones included.
         unknowns: Those that are sampled.
         constants: The other numbers that ``subject`` reads, by their names in the PyMC model.
+        structure: Equal for two priors whose ``subject`` is the same formula.
     """
 
     priors: Mapping[str, Prior]
     unknowns: tuple[Unknown, ...]
     constants: Mapping[str, float]
+    structure: Hashable
 
     @abstractmethod
     def subject(self, ops: Ops, values: Mapping[str, Tensor]) -> Any:
@@ -70,6 +73,10 @@ class JointPrior(ABC):
     def conjugate(self, table: Any) -> GammaPrior | None:
         """The posterior of the only unknown, if it is a gamma."""
         return None
+
+    def rules_out_mean(self, quantity: Quantity) -> bool:
+        """Whether the prior leaves ``quantity`` a tail that no data can give a finite mean."""
+        return False
 
     def at(self, values: Values) -> Any:
         with np.errstate(all="ignore"):

@@ -75,10 +75,9 @@ class Prior(ABC):
 class Density(Prior):
     """A prior whose density and quantiles wearout computes itself, so every engine takes it."""
 
-    @staticmethod
     @abstractmethod
-    def formula(ops: Ops, x: Tensor, *numbers: Any) -> Tensor:
-        """Log density at an ``x`` inside the support."""
+    def formula(self, ops: Ops, x: Tensor, *numbers: Any) -> Tensor:
+        """Log density at an ``x`` inside the support, with ``numbers`` in place of its own."""
 
     @property
     @abstractmethod
@@ -89,13 +88,8 @@ class Density(Prior):
     def quantile(self, probability: ArrayLike) -> Array:
         """The inverse of the distribution function."""
 
-    @property
-    def arguments(self) -> tuple[float, ...]:
-        """What ``formula`` takes."""
-        return tuple(self.numbers.values())
-
     def log_density(self, x: Array) -> Array:
-        return self.formula(NUMPY, x, *self.arguments)
+        return self.formula(NUMPY, x, *self.numbers.values())
 
     def on(self, name: str, allowed: Support) -> "Density":
         if self.support.low < allowed.low or self.support.high > allowed.high:

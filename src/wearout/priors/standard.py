@@ -29,8 +29,7 @@ class LognormalPrior(Density):
     def support(self) -> Support:
         return POSITIVE
 
-    @staticmethod
-    def formula(ops: Ops, x: Tensor, *numbers: Any) -> Tensor:
+    def formula(self, ops: Ops, x: Tensor, *numbers: Any) -> Tensor:
         mu, sigma = numbers
         return -(((ops.log(x) - mu) / sigma) ** 2) / 2 - ops.log(x * sigma) - LOG_ROOT_TWO_PI
 
@@ -63,14 +62,14 @@ class NormalPrior(Density):
     def _cut(self) -> Array:
         return special.ndtr((np.array([self.within.low, self.within.high]) - self.mu) / self.sigma)
 
-    @property
-    def arguments(self) -> tuple[float, ...]:
-        below, up_to = self._cut
-        return self.mu, self.sigma, up_to - below
-
-    @staticmethod
-    def formula(ops: Ops, x: Tensor, *numbers: Any) -> Tensor:
-        mu, sigma, kept = numbers
+    def formula(self, ops: Ops, x: Tensor, *numbers: Any) -> Tensor:
+        mu, sigma = numbers
+        ends = ((self.within.low, 1), (self.within.high, -1))
+        kept = 1 - sum(
+            ops.exp(ops.log_ndtr(side * (end - mu) / sigma))
+            for end, side in ends
+            if np.isfinite(end)
+        )
         return -(((x - mu) / sigma) ** 2) / 2 - ops.log(sigma * kept) - LOG_ROOT_TWO_PI
 
     def quantile(self, probability: ArrayLike) -> Array:
@@ -96,8 +95,7 @@ class GammaPrior(Density):
     def support(self) -> Support:
         return POSITIVE
 
-    @staticmethod
-    def formula(ops: Ops, x: Tensor, *numbers: Any) -> Tensor:
+    def formula(self, ops: Ops, x: Tensor, *numbers: Any) -> Tensor:
         shape, rate = numbers
         return shape * ops.log(rate) + (shape - 1) * ops.log(x) - rate * x - ops.gammaln(shape)
 
@@ -120,8 +118,7 @@ class BetaPrior(Density):
     def support(self) -> Support:
         return PROBABILITY
 
-    @staticmethod
-    def formula(ops: Ops, x: Tensor, *numbers: Any) -> Tensor:
+    def formula(self, ops: Ops, x: Tensor, *numbers: Any) -> Tensor:
         a, b = numbers
         log_beta = ops.gammaln(a) + ops.gammaln(b) - ops.gammaln(a + b)
         return (a - 1) * ops.log(x) + (b - 1) * ops.log(1 - x) - log_beta
@@ -145,8 +142,7 @@ class UniformPrior(Density):
     def support(self) -> Support:
         return Support(self.low, self.high)
 
-    @staticmethod
-    def formula(ops: Ops, x: Tensor, *numbers: Any) -> Tensor:
+    def formula(self, ops: Ops, x: Tensor, *numbers: Any) -> Tensor:
         low, high = numbers
         return 0 * x - ops.log(high - low)
 
@@ -169,8 +165,7 @@ class LogUniformPrior(Density):
     def support(self) -> Support:
         return Support(self.low, self.high, logarithmic=True)
 
-    @staticmethod
-    def formula(ops: Ops, x: Tensor, *numbers: Any) -> Tensor:
+    def formula(self, ops: Ops, x: Tensor, *numbers: Any) -> Tensor:
         low, high = numbers
         return -ops.log(x) - ops.log(ops.log(high) - ops.log(low))
 
@@ -195,22 +190,16 @@ class PowerPrior(Density):
     def support(self) -> Support:
         return Support(self.low, self.high, logarithmic=True)
 
-    @property
-    def _span(self) -> float:
-        return float(np.log(self.high / self.low))
-
-    @property
-    def arguments(self) -> tuple[float, ...]:
-        area = self._span * special.exprel(-self.exponent * self._span)
-        return self.exponent, self.high, area
-
-    @staticmethod
-    def formula(ops: Ops, x: Tensor, *numbers: Any) -> Tensor:
-        exponent, high, area = numbers
+    def formula(self, ops: Ops, x: Tensor, *numbers: Any) -> Tensor:
+        exponent, low, high = numbers
+        span = ops.log(high / low)
+        rise = ops.clip(exponent * span, 1e-300, np.inf)
+        area = -ops.expm1(-rise) / rise * span
         return exponent * ops.log(x / high) - ops.log(x * area)
 
     def quantile(self, probability: ArrayLike) -> Array:
-        share, rise = np.asarray(probability), self.exponent * self._span
+        share, span = np.asarray(probability), np.log(self.high / self.low)
+        rise = self.exponent * span
         if rise < 1e-8:
-            return self.low * np.exp(self._span * share)
+            return self.low * np.exp(span * share)
         return self.high * (share + (1 - share) * np.exp(-rise)) ** (1 / self.exponent)

@@ -1,0 +1,86 @@
+"""What every command does with bad input, with output files and with its result."""
+
+import json
+import os
+import sys
+import warnings
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import ExitStack, contextmanager
+from pathlib import Path
+from typing import Any
+
+import typer
+
+from wearout.errors import WearoutError, WearoutWarning
+from wearout.files import check_writable, replacing
+from wearout.text import printable
+
+BAD_INPUT, FAILED_DIAGNOSTICS = 2, 3
+_PLOT_SUFFIXES = (".png", ".svg", ".pdf", ".jpg", ".jpeg")
+
+
+@contextmanager
+def refusing_bad_input() -> Iterator[None]:
+    """One message and exit status 2. The result lists its warnings, so they are not also raised."""
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore", WearoutWarning)
+            warnings.filterwarnings("ignore", r"\s*ArviZ is undergoing")
+            yield
+    except WearoutError as error:
+        _write(sys.stderr, f"Error: {printable(error)}")
+        raise typer.Exit(BAD_INPUT) from None
+
+
+def check_outputs(inputs: list[Any], plot: Path | None, *others: Path | None) -> None:
+    """Refuse, before any work, an output that cannot be written or would destroy another file."""
+    if plot is not None and plot.suffix.lower() not in _PLOT_SUFFIXES:
+        raise WearoutError(f"Cannot draw {plot}. End its name in .png, .svg or .pdf.")
+    taken = [Path(path) for path in inputs if path is not None]
+    for path in filter(None, (plot, *others)):
+        check_writable(path)
+        if any(_same_file(path, other) for other in taken):
+            raise WearoutError(f"{path} is also an input or another output. Choose another name.")
+        taken.append(path)
+
+
+def write_files(writers: Mapping[Path | None, Callable[[Path], None]]) -> None:
+    """Write every file that was asked for, or none of them."""
+    with ExitStack() as drafts:
+        for path, write in writers.items():
+            if path is not None:
+                write(drafts.enter_context(replacing(path)))
+
+
+def draw(plot: Callable[..., Any], result: Any, level: float, path: Path) -> None:
+    from matplotlib.figure import Figure
+
+    figure = Figure(figsize=(7.5, 5.5), layout="constrained")
+    plot(result, ax=figure.subplots(), level=level)
+    figure.savefig(path, dpi=150)
+
+
+def finish(record: dict[str, Any], text: str | None) -> None:
+    """Print ``text``, or else the record as JSON; then the warnings; then exit."""
+    from wearout.posterior.record import strict
+
+    _write(
+        sys.stdout, json.dumps(strict(record), indent=2, allow_nan=False) if text is None else text
+    )
+    for sentence in record["warnings"]:
+        _write(sys.stderr, f"Warning: {printable(sentence)}")
+    if not record["diagnostics"]["ok"]:
+        raise typer.Exit(FAILED_DIAGNOSTICS)
+
+
+def _same_file(first: Path, second: Path) -> bool:
+    if os.path.exists(first) and os.path.exists(second):
+        return os.path.samefile(first, second)
+    return os.path.realpath(first) == os.path.realpath(second)
+
+
+def _write(stream: Any, text: str) -> None:
+    """A terminal that cannot show a character of the user's gets its escape, not a traceback."""
+    encoding = stream.encoding or "utf-8"
+    stream.write(text.encode(encoding, "backslashreplace").decode(encoding) + "\n")
+    stream.flush()

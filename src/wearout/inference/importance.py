@@ -1,0 +1,114 @@
+"""The importance engine: find the mode, adapt a proposal, weight its draws, smooth the weights."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from wearout.arrays import Array
+from wearout.errors import ModelError
+from wearout.inference import stack
+from wearout.inference.newton import Peak, maximise
+from wearout.inference.proposal import Proposal
+from wearout.inference.sample import Sample
+from wearout.models.problem import Problem
+
+PARETO_LIMIT = 0.7
+_LOG2_PILOT = 10
+_MAX_PILOTS = 8
+_MAX_ATTEMPTS = 5
+#: The error in the log density, across the posterior, up to which a sketch may stand in.
+_SKETCH_TOLERANCE = 2e-3
+
+
+def find_mode(problem: Problem) -> Peak:
+    peak = maximise(
+        problem.sketch.log_density, problem.starting_points(), problem.coordinate_scales()
+    )
+    if not np.isfinite(peak.value):
+        raise ModelError(
+            "The data are impossible, to the computer's precision, wherever the priors allow. "
+            "Check that the priors and fixed values are in the data's unit of time."
+        )
+    return peak
+
+
+def sample(problem: Problem, draws: int, seed: int) -> Sample:
+    """Weighted draws with an effective size of ``draws``, or the best that could be had."""
+    peak, sketch = find_mode(problem), problem.sketch
+    result = _sample(sketch, peak, draws, np.random.default_rng(seed))
+    if sketch is problem or _agrees(problem, sketch, result):
+        return result
+    return _sample(problem, peak, draws, np.random.default_rng(seed))
+
+
+def _sample(problem: Problem, peak: Peak, draws: int, rng: np.random.Generator) -> Sample:
+    proposal = Proposal.single(peak.point, np.linalg.cholesky(_definite(peak.root @ peak.root.T)))
+    for _ in range(_MAX_PILOTS):
+        points, log_weights = _weighted(problem, proposal, _LOG2_PILOT, rng)
+        proposal = _adapted(proposal, points, log_weights)
+        if _effective_size(log_weights) > len(points) / 3:
+            break
+
+    log2_size, attempts = max(int(np.ceil(np.log2(1.5 * draws))), _LOG2_PILOT), []
+    for attempt in range(_MAX_ATTEMPTS):
+        points, log_weights = _weighted(problem, proposal, log2_size, rng)
+        weights, pareto_k = stack.smoothed_weights(log_weights)
+        kept = weights > 0
+        result = Sample("importance", problem.values(points[kept]), weights[kept])
+        attempts.append(replace(result, pareto_k=pareto_k))
+        # Short of the limit, but a k above 0.5 converges slowly, so another attempt is worth it.
+        if pareto_k < (PARETO_LIMIT if attempt > 1 else 0.5) and result.effective_size >= draws:
+            return attempts[-1]
+        proposal = _adapted(proposal, points, log_weights, components=6 + 2 * attempt, rng=rng)
+        log2_size += attempt % 2
+    return max(attempts, key=lambda s: ((s.pareto_k or 0) < PARETO_LIMIT, s.effective_size))
+
+
+def _weighted(
+    problem: Problem, proposal: Proposal, log2_size: int, rng: np.random.Generator
+) -> tuple[Array, Array]:
+    points = proposal.draw(log2_size, rng)
+    return points, problem.log_density(points) - proposal.log_density(points)
+
+
+def _adapted(
+    proposal: Proposal,
+    points: Array,
+    log_weights: Array,
+    components: int = 1,
+    rng: np.random.Generator | None = None,
+) -> Proposal:
+    """A proposal fitted to the weighted points, tempered until enough of them count."""
+    needed = 20 * points.shape[1] * components
+    if np.isfinite(log_weights).sum() < 2 * needed:
+        return replace(proposal, roots=proposal.roots / 4)
+    while _effective_size(log_weights) < needed:
+        log_weights = log_weights / 2
+    weights = np.exp(log_weights - log_weights.max())
+    try:
+        if rng is None:
+            return Proposal.matching(points, weights / weights.sum())
+        return Proposal.mixture(points, weights / weights.sum(), components, rng)
+    except np.linalg.LinAlgError:
+        return proposal
+
+
+def _effective_size(log_weights: Array) -> float:
+    if not np.isfinite(log_weights).any():
+        return 0.0
+    weights = np.exp(log_weights - log_weights.max())
+    return float(weights.sum() ** 2 / (weights @ weights))
+
+
+def _definite(covariance: Array) -> Array:
+    return covariance + 1e-12 * np.diag(np.diag(covariance))
+
+
+def _agrees(problem: Problem, sketch: Problem, result: Sample) -> bool:
+    """Whether the sketch has the true density at typical draws and at the outermost that count."""
+    counts = result.weights > 1e-4 * result.weights.max()
+    points = problem.points(result.values)[counts]
+    probes = np.vstack([points[:8], points[points.argmin(axis=0)], points[points.argmax(axis=0)]])
+    return bool(
+        np.ptp(problem.log_density(probes) - sketch.log_density(probes)) < _SKETCH_TOLERANCE
+    )

@@ -1,0 +1,124 @@
+"""The NUTS engine: the PyMC model, sampled by nutpie, and compiled once for each structure."""
+
+import sys
+import threading
+import warnings
+from collections import OrderedDict
+from collections.abc import Callable, Hashable, Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from wearout.arrays import Array
+from wearout.errors import ModelError
+from wearout.inference import stack
+from wearout.inference.importance import find_mode
+from wearout.inference.sample import Sample, equal_weights
+from wearout.models.problem import Problem
+from wearout.priors.prior import Density
+
+CHAINS = 4
+_TUNE = 1000
+#: A run with divergences is repeated with the next, smaller, step size.
+_TARGET_ACCEPT = (0.9, 0.99)
+#: nutpie's names for the statistics that we keep, and PyMC's, which ArviZ looks for.
+_STATISTICS = {
+    "diverging": "diverging",
+    "energy": "energy",
+    "logp": "lp",
+    "depth": "tree_depth",
+    "n_steps": "n_steps",
+    "step_size": "step_size",
+}
+_MAX_COMPILED = 32
+_compiled: OrderedDict[Hashable, tuple[Any, set[str]]] = OrderedDict()
+_lock = threading.Lock()
+
+
+def sample(problem: Problem, draws: int, seed: int, progress: bool | None = None) -> Sample:
+    """Twice ``draws`` draws, since those of a chain are correlated."""
+    shown = sys.stderr is not None and sys.stderr.isatty() if progress is None else progress
+    with _progress_bar("Compiling the PyMC model", shown):
+        import nutpie
+
+        compiled = _compiled_for(problem)
+    for target_accept in _TARGET_ACCEPT:
+        try:
+            trace = nutpie.sample(
+                compiled,
+                draws=2 * draws // CHAINS,
+                tune=_TUNE,
+                chains=CHAINS,
+                seed=seed,
+                target_accept=target_accept,
+                save_warmup=False,
+                progress_bar=shown,
+            )
+        except RuntimeError as error:
+            raise ModelError(
+                "NUTS could not start, because the data are impossible wherever it tried. Check "
+                "that the priors and fixed values are in the data's unit of time."
+            ) from error
+        posterior, statistics = stack.group(trace, "posterior"), stack.group(trace, "sample_stats")
+        if not statistics["diverging"].any():
+            break
+    values = {u.variable: posterior[u.variable].to_numpy().ravel() for u in problem.unknowns}
+    return Sample(
+        "nuts",
+        values,
+        equal_weights(statistics["diverging"].size),
+        chains=CHAINS,
+        statistics={ours: statistics[theirs].to_numpy() for theirs, ours in _STATISTICS.items()},
+    )
+
+
+def _compiled_for(problem: Problem) -> Any:
+    from wearout.models import pymc_model
+
+    if not all(isinstance(unknown.prior, Density) for unknown in problem.unknowns):
+        return _compile(pymc_model.build(problem))[0]
+    key = pymc_model.structure(problem)
+    with _lock:
+        _compiled[key] = _compiled.pop(key, None) or _compile(pymc_model.build(problem))
+        compiled, names = _compiled[key]
+        if len(_compiled) > _MAX_COMPILED:
+            _compiled.popitem(last=False)
+    data = {name: x for name, x in pymc_model.swappable_data(problem).items() if name in names}
+    return replace(compiled.with_data(**data), initial_point_func=_starts(problem))
+
+
+def _compile(model: Any) -> tuple[Any, set[str]]:
+    """The compiled model, and the names of the data that its graph reads."""
+    import nutpie
+
+    with warnings.catch_warnings():
+        # Numba's notes on how it compiles are nothing that a user could act on.
+        warnings.filterwarnings("ignore", module="numba|pytensor|nutpie")
+        warnings.filterwarnings("ignore", message=".*(object mode|Cannot cache)")
+        compiled = nutpie.compile_pymc_model(model, backend="numba", freeze_model=False)
+    shared = getattr(compiled, "shared_var_keys", compiled.shared_data)
+    return compiled, {getattr(variable, "name", variable) for variable in shared}
+
+
+def _starts(problem: Problem) -> Callable[[int], Array]:
+    """Starts that are spread more widely than the posterior, so that R-hat has meaning."""
+    peak = find_mode(problem)
+    reach = np.minimum(3 * np.linalg.norm(peak.root, axis=1), 2 * problem.coordinate_scales())
+    return lambda seed: peak.point + reach * np.random.default_rng(seed).uniform(-1, 1, len(reach))
+
+
+@contextmanager
+def _progress_bar(task: str, shown: bool) -> Iterator[None]:
+    if not shown:
+        yield
+        return
+    from rich.console import Console
+    from rich.progress import BarColumn, Progress, TimeElapsedColumn
+
+    columns = ("{task.description}", BarColumn(), TimeElapsedColumn())
+    with Progress(*columns, console=Console(stderr=True), redirect_stdout=False) as bar:
+        identifier = bar.add_task(task, total=None)
+        yield
+        bar.update(identifier, total=1, completed=1)

@@ -1,0 +1,175 @@
+"""Classical bounds on any quantity, around a verified maximum."""
+
+from functools import cached_property
+from typing import Any, Protocol
+
+import numpy as np
+
+from wearout.arrays import Array
+from wearout.estimates.quantity import Quantity
+from wearout.inference.newton import BatchFunction, Peak, gradient
+from wearout.mle.surface import Surface
+
+#: A likelihood region that reaches this far, in coordinates that are logarithms, has no edge.
+_OPEN = 60.0
+
+
+class Maximum(Protocol):
+    """A maximum, and its surroundings. ``z`` is a normal score: negative for a lower bound."""
+
+    @property
+    def log_likelihood(self) -> float: ...
+
+    @property
+    def subject(self) -> Any: ...
+
+    @property
+    def regular(self) -> "Hill | None":
+        """The smooth hill that Wald bounds need; None for a maximum on an edge."""
+
+    def likelihood_ratio(self, quantity: Quantity, z: float) -> float:
+        """The working value furthest on z's side at which the deviance is at most z squared."""
+
+
+class Hill:
+    """A maximum in the interior of a smooth surface."""
+
+    def __init__(self, surface: Surface, peak: Peak) -> None:
+        self.surface, self.peak = surface, peak
+        self._contours: dict[float, Array] = {}
+
+    @property
+    def log_likelihood(self) -> float:
+        return self.peak.value
+
+    @cached_property
+    def subject(self) -> Any:
+        return self.surface.subject(self.peak.point[None])
+
+    @property
+    def regular(self) -> "Hill":
+        return self
+
+    def slope(self, function: BatchFunction) -> tuple[float, Array]:
+        """The value at the peak, and the change per standard deviation along each axis."""
+        with np.errstate(all="ignore"):
+            return gradient(function, self.peak.point, self.peak.root)
+
+    def wald(self, quantity: Quantity, z: float) -> float:
+        there, back = quantity.wald_scale
+        working = self.surface.working(quantity)
+        value, slope = self.slope(lambda points: there(working(points)))
+        with np.errstate(all="ignore"):
+            return float(back(np.float64(value + z * np.linalg.norm(slope))))
+
+    def likelihood_ratio(self, quantity: Quantity, z: float) -> float:
+        working, side, size = self.surface.working(quantity), np.sign(z), len(self.peak.point)
+        if not size or abs(z) < 1e-6:
+            return float(working(self.peak.point[None])[0])
+
+        def outward(x: Array) -> Array:
+            return np.nan_to_num(
+                side * working(self._points(x)), nan=-np.inf, posinf=np.inf, neginf=-np.inf
+            )
+
+        contour = self._contour(abs(z))
+        values = outward(contour)
+        best, finite = contour[np.argmax(values)], values[np.isfinite(values)]
+        if not np.isfinite(values.max()):
+            return float(side * values.max())
+        unit = max(float(np.median(np.abs(finite - np.median(finite)))), 1e-300)
+        if size > 1 and np.ptp(finite) > 1e-12 * np.abs(finite).max():
+            centre = float(np.median(finite))
+            best = self._polish(lambda x: np.arcsinh((outward(x) - centre) / unit), best, abs(z))
+        if np.isnan(best).any():
+            return np.nan
+        found, halfway = outward(np.array([best, best / 2]))
+        if (np.abs(best) > 0.999 * self._reach).any() and found - halfway > 1e-3 * unit:
+            return float(side * np.inf)
+        return float(side * found)
+
+    def _points(self, x: Array) -> Array:
+        """Coordinates from ``x``, which counts standard deviations along the hill's axes."""
+        return self.peak.point + x @ self.peak.root.T
+
+    @cached_property
+    def _reach(self) -> Array:
+        return _OPEN / np.linalg.norm(self.peak.root, axis=0)
+
+    @cached_property
+    def _ground(self) -> tuple[Surface, float]:
+        """The sketch, if it has the surface's shape out to 4 standard deviations, and its top."""
+        sketch, axes = self.surface.sketch, 4 * np.eye(len(self.peak.point))
+        if sketch is not self.surface:
+            probes = self._points(np.vstack([0 * axes[0], axes, -axes]))
+            heights = sketch(probes)
+            if np.ptp(heights - self.surface(probes)) < 1e-3:
+                return sketch, float(heights[0])
+        return self.surface, self.peak.value
+
+    def _depth(self, x: Array) -> Array:
+        """The root of the deviance, which grows about as fast as ``x`` does."""
+        surface, top = self._ground
+        return np.sqrt(np.clip(2 * (top - surface(self._points(x))), 0, 1e12))
+
+    def _contour(self, z: float) -> Array:
+        """Where rays from the peak reach depth ``z``, or leave the region's limits."""
+        if z not in self._contours:
+            rays = _directions(len(self.peak.point))
+            furthest = 1 / np.abs(rays / self._reach).max(axis=1)
+            inner, outer = np.zeros(len(rays)), np.minimum(z, furthest)
+            while (inside := (self._depth(outer[:, None] * rays) < z) & (inner < furthest)).any():
+                inner = np.where(inside, outer, inner)
+                outer = np.where(inside, np.minimum(2 * outer, furthest), outer)
+            # With one coordinate the contour is the answer; otherwise it only starts the search.
+            for _ in range(45 if rays.shape[1] == 1 else 10):
+                middle = (inner + outer) / 2
+                inside = self._depth(middle[:, None] * rays) < z
+                inner, outer = np.where(inside, middle, inner), np.where(inside, outer, middle)
+            self._contours[z] = inner[:, None] * rays
+        return self._contours[z]
+
+    def _polish(self, objective: BatchFunction, start: Array, z: float) -> Array:
+        """The point of the region at which ``objective`` is greatest; NaN if none is verified."""
+        from scipy.optimize import minimize
+
+        axes = np.eye(len(start))
+
+        def loss(x: Array) -> tuple[float, Array]:
+            value, slope = gradient(lambda p: np.clip(objective(p), -700, 700), x, axes)
+            return -value, -slope
+
+        room = {
+            "type": "ineq",
+            "fun": lambda x: z - self._depth(x[None])[0],
+            "jac": lambda x: -gradient(self._depth, x, axes)[1],
+        }
+        limits = list(zip(-self._reach, self._reach, strict=True))
+        slack = 1e-6 + 1e-14 * abs(self.peak.value)
+        with np.errstate(all="ignore"):
+            for shrink in (1, 0.9, 0.5):
+                found = minimize(
+                    loss,
+                    shrink * start,
+                    jac=True,
+                    method="SLSQP",
+                    bounds=limits,
+                    constraints=room,
+                    options={"ftol": slack / 1e4, "maxiter": 200},
+                )
+                inside = self._depth(found.x[None])[0] < z + slack
+                # Mode 8 is a line search that can gain nothing more, which rounding brings about.
+                if found.status in (0, 8) and inside and found.fun <= loss(start)[0] + slack:
+                    return found.x
+        return np.full(len(start), np.nan)
+
+
+def _directions(size: int) -> Array:
+    if size == 1:
+        return np.array([[1.0], [-1.0]])
+    if size == 2:
+        angles = np.linspace(0, 2 * np.pi, 48, endpoint=False)
+        return np.column_stack([np.cos(angles), np.sin(angles)])
+    rays = np.vstack([np.eye(size), np.random.default_rng(0).normal(size=(16 * size, size))])
+    rays /= np.linalg.norm(rays, axis=1, keepdims=True)
+    return np.vstack([rays, -rays])

@@ -1,0 +1,86 @@
+"""The likelihood-ratio test of a model against a wider one."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import special
+
+from wearout.errors import ModelError
+from wearout.mle.result import MaximumLikelihoodFit
+from wearout.models.condense import merged
+from wearout.models.model import Model
+from wearout.priors.prior import Fixed
+
+_Fits = MaximumLikelihoodFit | Sequence[MaximumLikelihoodFit]
+
+
+@dataclass(frozen=True)
+class RatioTest:
+    """A small ``p_value`` rejects the restricted model. It rests on the chi-square limit."""
+
+    statistic: float
+    degrees_of_freedom: int
+    p_value: float
+
+
+def likelihood_ratio_test(restricted: _Fits, full: _Fits) -> RatioTest:
+    """Test a fit against a wider fit of the same units.
+
+    Either may be a list of fits to separate groups, as when testing whether lots differ.
+
+    Example:
+        >>> import wearout as wo
+        >>> data = wo.LifeData(time=[24, 39, 52, 64, 82])
+        >>> fits = [wo.mle.fit(model, data) for model in (wo.Exponential(), wo.Weibull())]
+        >>> wo.mle.likelihood_ratio_test(*fits).p_value < 0.05
+        True
+    """
+    narrow, wide = (
+        [f] if isinstance(f, MaximumLikelihoodFit) else list(f) for f in (restricted, full)
+    )
+    if not (narrow and wide) or not np.array_equal(_units(narrow), _units(wide)):
+        raise ModelError(
+            "The two sides were fitted to different units. Use the same data for both."
+        )
+    freedom = sum(f.free_parameters for f in wide) - sum(f.free_parameters for f in narrow)
+    pairs = (
+        zip(narrow, wide, strict=True)
+        if len(narrow) == len(wide)
+        else ((a, b) for a in narrow for b in wide)
+    )
+    if any(
+        _fixed(f.model).get("threshold") is None and "threshold" in f.model.priors for f in wide
+    ):
+        raise ModelError("The chi-square limit does not hold for a free threshold. Fix it.")
+    statistic = 2 * (sum(f.log_likelihood for f in wide) - sum(f.log_likelihood for f in narrow))
+    if freedom < 1 or statistic < -1e-6 or not all(_within(a.model, b.model) for a, b in pairs):
+        raise ModelError(
+            "The first model is not a special case of the second, so the test does not apply. "
+            "Put the restricted model first, or compare the two by AIC."
+        )
+    statistic = max(statistic, 0.0)
+    return RatioTest(statistic, freedom, float(special.chdtrc(freedom, statistic)))
+
+
+def _fixed(model: Model) -> dict[str, float | None]:
+    """What the model holds fixed, with None for a threshold that is free."""
+    free: dict[str, float | None] = {"threshold": None if "threshold" in model.priors else 0.0}
+    return free | {name: p.value for name, p in model.priors.items() if isinstance(p, Fixed)}
+
+
+def _within(narrow: Model, wide: Model) -> bool:
+    held = _fixed(narrow)
+    if narrow.name == "exponential" and wide.name in ("weibull", "gamma"):
+        held["shape"] = 1.0
+    elif narrow.name != wide.name:
+        return False
+    return _fixed(wide).items() <= held.items()
+
+
+def _units(fits: list[MaximumLikelihoodFit]) -> np.ndarray:
+    lower, upper, count = (
+        np.concatenate([getattr(f.data, column) for f in fits])
+        for column in ("lower", "upper", "count")
+    )
+    return np.array(merged(lower[count > 0], upper[count > 0], count[count > 0]))

@@ -1,0 +1,49 @@
+"""Builds the PyMC model of a problem."""
+
+from collections.abc import Hashable
+from typing import Any
+
+import numpy as np
+import pymc as pm
+
+from wearout.arrays import Array
+from wearout.models.problem import Problem
+from wearout.models.pymc_priors import add_unknown, unknown_data, unknown_structure
+from wearout.models.tensor_ops import PYTENSOR
+
+
+def build(problem: Problem) -> pm.Model:
+    prior, rows = problem.prior, problem.likelihood.pymc_data()
+    with pm.Model() as model:
+        model.add_coord("row", length=len(next(iter(rows.values()))))
+        data = {
+            name: pm.Data(name, np.array(value), dims="row" if name in rows else None)
+            for name, value in swappable_data(problem).items()
+        }
+        values = {name: data[name] for name in prior.constants}
+        values |= {unknown.variable: add_unknown(unknown, data) for unknown in prior.unknowns}
+        subject = prior.subject(PYTENSOR, values)
+        for name, parameter in subject.parameters.items():
+            if name not in values:
+                pm.Deterministic(name, parameter)
+        problem.likelihood.observe(subject, data)
+    return model
+
+
+def swappable_data(problem: Problem) -> dict[str, Array]:
+    """Every ``pm.Data`` of the model, by name."""
+    data: dict[str, Any] = {**problem.prior.constants, **problem.likelihood.pymc_data()}
+    for unknown in problem.unknowns:
+        data |= unknown_data(unknown)
+    return {name: np.asarray(value, dtype=float) for name, value in data.items()}
+
+
+def structure(problem: Problem) -> Hashable:
+    """Equal for two problems whose PyMC models differ only in ``swappable_data``."""
+    unknowns = tuple(map(unknown_structure, problem.unknowns))
+    return (
+        problem.prior.structure,
+        tuple(problem.prior.constants),
+        unknowns,
+        problem.likelihood.structure,
+    )

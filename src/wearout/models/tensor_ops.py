@@ -1,0 +1,71 @@
+"""``Ops`` for PyTensor, with the care in the far tails that its own functions lack."""
+
+import numpy as np
+import pytensor.tensor as pt
+from pytensor.gradient import disconnected_grad
+
+from wearout.ops import LOG_HALF, Ops, Tensor, guess_log_gamma_quantile, integrate_gamma_tails
+
+_ROOT_TWO = np.sqrt(2.0)
+
+
+def _double(x: Tensor) -> Tensor:
+    """PyTensor would hold a constant such as 1.0 in single precision, and compute in it."""
+    return pt.cast(x, "float64") if hasattr(x, "owner") else pt.constant(np.asarray(x, dtype=float))
+
+
+def _where(condition: Tensor, chosen: Tensor, otherwise: Tensor) -> Tensor:
+    return pt.switch(condition, _double(chosen), _double(otherwise))
+
+
+def _clip(x: Tensor, low: float, high: float) -> Tensor:
+    return _where(x < low, low, _where(x > high, high, x))
+
+
+def _log_ndtr(z: Tensor) -> Tensor:
+    left, right = _clip(z, -np.inf, -1.0), _clip(z, -1.0, 40.0)
+    return _where(
+        z < -1,
+        pt.log(pt.erfcx(-left / _ROOT_TWO) / 2) - left**2 / 2,
+        pt.log1p(-pt.erfc(right / _ROOT_TWO) / 2),
+    )
+
+
+def _ndtri_exp(log_p: Tensor) -> Tensor:
+    low = log_p < LOG_HALF
+    tail = _where(low, pt.exp(log_p), -pt.expm1(log_p))
+    return _where(low, -_ROOT_TWO, _ROOT_TWO) * pt.erfcinv(2 * tail)
+
+
+def _log_gamma_tails(shape: Tensor, log_x: Tensor) -> tuple[Tensor, Tensor]:
+    return integrate_gamma_tails(PYTENSOR, _double(shape), _double(log_x))
+
+
+def _log_gamma_quantile(shape: Tensor, hazard: Tensor) -> Tensor:
+    # PyTensor's inverse has no gradient in the shape. One Newton step from its answer moves
+    # nothing, but has the gradient that the implicit function theorem gives.
+    shape, hazard = _double(shape), _double(hazard)
+    w = disconnected_grad(guess_log_gamma_quantile(PYTENSOR, pt, shape, hazard))
+    log_p, log_q = _log_gamma_tails(shape, w)
+    log_pdf = shape * w - pt.exp(w) - pt.gammaln(shape)
+    early = hazard < 1
+    miss = _where(early, pt.log1mexp(-hazard) - log_p, log_q + hazard)
+    return w + miss * disconnected_grad(pt.exp(_where(early, log_p, log_q) - log_pdf))
+
+
+PYTENSOR: Ops = Ops(
+    exp=lambda x: pt.exp(_double(x)),
+    expm1=lambda x: pt.expm1(_double(x)),
+    log=lambda x: pt.log(_double(x)),
+    sinh=pt.sinh,
+    arcsinh=pt.arcsinh,
+    where=_where,
+    clip=_clip,
+    gammaln=lambda x: pt.gammaln(_double(x)),
+    log1mexp=pt.log1mexp,
+    softplus=pt.softplus,
+    log_ndtr=_log_ndtr,
+    ndtri_exp=_ndtri_exp,
+    log_gamma_tails=_log_gamma_tails,
+    log_gamma_quantile=_log_gamma_quantile,
+)

@@ -1,0 +1,130 @@
+"""Why a posterior and the MLE differ."""
+
+import warnings
+from collections.abc import Sequence
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from wearout.errors import WearoutWarning
+from wearout.estimates.drawn import DrawnEstimate
+from wearout.estimates.quantity import Quantity
+from wearout.inference import engines
+from wearout.posterior.answers import Answers
+from wearout.priors.prior import Fixed, Foreign, Unstated
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from wearout.posterior.fit import Fit
+
+#: Shifts below this many posterior standard deviations move no decision, and get no cause.
+NOTICEABLE = 0.3
+#: How near, in standard deviations, the default posterior's mode must be to the MLE.
+MODE_AGREES = 0.5
+#: Skew moves a median by a multiple of 1 / sqrt(failures) standard deviations; at most this one.
+SKEW_LIMIT = 2.5
+UNEXPLAINED = "unexplained"
+
+
+class _Position:
+    """The middle and the width of a quantity's posterior, on its working scale.
+
+    The width is half the central 68%: the standard deviation of a normal, and always finite.
+    """
+
+    def __init__(self, answers: Answers, quantity: Quantity) -> None:
+        working = DrawnEstimate("", answers.working(quantity), answers.weights)
+        low, high = working.interval(0.6827)
+        self.median, self.width = working.estimate, (high - low) / 2
+
+    def above(self, value: float) -> float:
+        """How many widths the median lies above ``value``."""
+        if value == self.median or np.isclose(value, self.median, rtol=1e-12, atol=0):
+            return 0.0
+        defined = 0 < self.width < np.inf and np.isfinite(value)
+        return (self.median - value) / self.width if defined else np.nan
+
+
+class Comparison:
+    """The refits behind each cause are made once, and only when a shift calls for them."""
+
+    def __init__(self, fit: "Fit") -> None:
+        self._fit, self._best = fit, fit._required_mle()._maximum.subject
+
+    def shift(self, name: str) -> dict[str, Any]:
+        quantity = self._fit._quantity(name)
+        best = float(quantity.working(self._best, 1)[0])
+        own = _Position(self._fit._answers, quantity)
+        return {"shift_in_sd": own.above(best), "cause": self._cause(quantity, own, best)}
+
+    def _cause(self, quantity: Quantity, own: _Position, best: float) -> str:
+        if np.isnan(own.above(best)):
+            return "not comparable"
+        if abs(own.above(best)) < NOTICEABLE:
+            return "none"
+        if (
+            self._restated
+            and abs(own.above(_Position(self._restated, quantity).median)) > NOTICEABLE
+        ):
+            return UNEXPLAINED
+        default = own if self._default is None else _Position(self._default, quantity)
+        left = default.above(best)
+        if abs(left) < NOTICEABLE:
+            return "prior"
+        mode = np.nan if self._mode is None else float(quantity.working(self._mode, 1)[0])
+        skewed = abs(left) < SKEW_LIMIT / np.sqrt(self._fit.data.failures)
+        if np.isnan(left) or (skewed and abs(default.above(mode) - left) < MODE_AGREES):
+            return "few failures" if abs(own.above(default.median)) < NOTICEABLE else "prior"
+        return UNEXPLAINED
+
+    @cached_property
+    def _mode(self) -> Any:
+        return self._fit._default_mode()
+
+    @cached_property
+    def _default(self) -> Answers | None:
+        """The posterior with each stated prior replaced by the default; None if there is none."""
+        model = self._fit.model
+        stated = [n for n, p in model.priors.items() if not isinstance(p, Fixed | Unstated)]
+        return self._refit(model.with_priors(dict.fromkeys(stated, True))) if stated else None
+
+    @cached_property
+    def _restated(self) -> Answers | None:
+        """For a user's own draws, the posterior of the model as we know it."""
+        foreign = any(isinstance(prior, Foreign) for prior in self._fit.priors.values())
+        return (
+            self._refit(self._fit.model) if self._fit.engine == "external" and not foreign else None
+        )
+
+    def _refit(self, model: Any) -> Answers:
+        problem = model._problem(self._fit.data)
+        return Answers(problem.prior, engines.run(problem, seed=self._fit.seed))
+
+
+def shifts(fit: "Fit", names: Sequence[str]) -> dict[str, dict[str, Any]]:
+    comparison = Comparison(fit)
+    return {fit._quantity(name).name: comparison.shift(name) for name in names}
+
+
+def unexplained(found: dict[str, dict[str, Any]]) -> list[str]:
+    """A warning, if some shift has no cause."""
+    names = [name for name, row in found.items() if row["cause"] == UNEXPLAINED]
+    sentence = (
+        f"The posterior and the MLE differ on {', '.join(names)}, and neither a stated prior nor "
+        "the number of failures explains it. Look at the probability plot, and verify with NUTS."
+    )
+    return [sentence] if names else []
+
+
+def table(fit: "Fit", names: Sequence[str], level: float) -> "pd.DataFrame":
+    import pandas as pd
+
+    found = shifts(fit, names)
+    for sentence in unexplained(found):
+        warnings.warn(sentence, WearoutWarning, stacklevel=3)
+    posterior = fit.summary(names, level=level).rename(columns={"estimate": "posterior"})
+    classical = fit._required_mle().summary(names, level=level)
+    classical.columns = ["mle", "mle_lower", "mle_upper"]
+    return posterior.join(classical).join(pd.DataFrame.from_dict(found, orient="index"))

@@ -1,0 +1,70 @@
+"""A fit's draws as xarray Datasets, for ArviZ."""
+
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from wearout.errors import WearoutError
+from wearout.inference import stack
+from wearout.inference.sample import resample
+
+if TYPE_CHECKING:
+    from wearout.posterior.fit import Fit
+
+MAX_POINTWISE_VALUES = 50_000_000
+#: Independent draws are dealt into this many rows, since ArviZ's summaries expect several chains.
+_ROWS = 4
+_DIMS = ("chain", "draw")
+
+
+def inference_data(fit: "Fit") -> Any:
+    return stack.inference_data(groups(fit))
+
+
+def groups(fit: "Fit") -> dict[str, Any]:
+    import xarray as xr
+
+    sample, chosen = fit._sample, _equally_weighted(fit)
+    with np.errstate(over="ignore"):
+        parameters = {n: x for n, x in fit._answers.subject.parameters.items() if np.ndim(x)}
+    coords = {dim: np.arange(size) for dim, size in zip(_DIMS, chosen.shape, strict=True)}
+    draws = {name: (_DIMS, x[chosen]) for name, x in (parameters | sample.values).items()}
+    attrs = {"engine": sample.engine, "diagnostics": fit.diagnostics.verdict}
+    if not sample.chains:
+        attrs["draws"] = "independent, resampled to equal weights; the chains are nominal"
+    posterior = xr.Dataset(draws, coords, attrs)
+    found = {"posterior": posterior.assign(sample.extras or {})}
+    if sample.statistics:
+        found["sample_stats"] = xr.Dataset(
+            {n: (_DIMS, x) for n, x in sample.statistics.items()}, coords
+        )
+    return found
+
+
+def pointwise_log_likelihood(fit: "Fit") -> Any:
+    import xarray as xr
+
+    chosen, count = _equally_weighted(fit), fit.data.count
+    if chosen.size * max(fit.data.units, len(count)) > MAX_POINTWISE_VALUES:
+        raise WearoutError(
+            f"{fit.data.units:,} units at {chosen.size:,} draws are more than the limit of "
+            f"{MAX_POINTWISE_VALUES:,} values. Fit with fewer draws, or to a sample of the units."
+        )
+    subject = fit._answers.subject.map(lambda x: x[chosen.ravel()])
+    with np.errstate(all="ignore"):
+        by_row = fit._problem.likelihood.by_row(subject, chosen.size)
+    by_unit = np.repeat(by_row, count.astype(int), axis=1).reshape(*chosen.shape, -1)
+    dims = (*_DIMS, "unit")
+    coords = {dim: np.arange(size) for dim, size in zip(dims, by_unit.shape, strict=True)}
+    return xr.Dataset({"life": (dims, by_unit)}, coords)
+
+
+def _equally_weighted(fit: "Fit") -> NDArray[np.intp]:
+    """Positions in the sample, by chain and draw."""
+    sample = fit._sample
+    if sample.chains:
+        return np.arange(len(sample.weights)).reshape(sample.chains, -1)
+    # No more draws than the weights are worth, so that ArviZ does not overstate the precision.
+    size = _ROWS * max(int(sample.effective_size + 0.5) // _ROWS, 1)
+    return resample(sample.weights, size, np.random.default_rng(fit.seed)).reshape(_ROWS, -1)

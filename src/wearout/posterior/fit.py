@@ -1,0 +1,181 @@
+"""A posterior, with its checks."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
+from functools import cached_property
+from types import MappingProxyType
+from typing import TYPE_CHECKING, Any, Self
+
+import numpy as np
+
+from wearout import mle
+from wearout.arrays import Array
+from wearout.errors import NoMaximumError, WearoutError
+from wearout.estimates.estimate import DEFAULT_LEVEL, PosteriorEstimate
+from wearout.estimates.quantity import Quantity
+from wearout.estimates.result import Result
+from wearout.files import FilePath
+from wearout.inference import engines
+from wearout.inference.diagnostics import Diagnostics, diagnose
+from wearout.inference.sample import Sample
+from wearout.mle.result import MaximumLikelihoodFit
+from wearout.models.problem import Problem
+from wearout.posterior import archive, comparison, draws_table, record, terminal, verification
+from wearout.posterior.answers import Answers
+from wearout.priors.prior import Prior
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+class Fit(Result):
+    """The posterior of a model, as ``wearout.fit`` returns it. Printing it shows the whole result.
+
+    Its questions, such as ``life`` and ``reliability``, each give an ``Estimate``.
+
+    Attributes:
+        model: The model as it was stated.
+        data: The table.
+        diagnostics: Whether the sampling can be trusted.
+        seed: The seed that it was sampled with.
+    """
+
+    def __init__(
+        self,
+        model: Any,
+        problem: Problem,
+        sample: Sample,
+        seed: int,
+        diagnostics: Diagnostics | None = None,
+    ) -> None:
+        self.model, self.data, self.seed = model, problem.likelihood.table, seed
+        self.diagnostics = diagnose(sample) if diagnostics is None else diagnostics
+        self._problem, self._sample = problem, sample
+        self._answers = Answers(problem.prior, sample, self._caveat)
+
+    @property
+    def engine(self) -> str:
+        """What made the draws: "exact", "importance", "nuts", or "external" for a user's own."""
+        return self._sample.engine
+
+    @property
+    def priors(self) -> Mapping[str, Prior]:
+        """The concrete priors that were used, defaults included."""
+        return MappingProxyType(dict(self._problem.prior.priors))
+
+    @cached_property
+    def warnings(self) -> tuple[str, ...]:
+        """Sentences on whatever needs care."""
+        failed = () if self.diagnostics.ok else (self.diagnostics.verdict,)
+        return (*failed, *self._cautions())
+
+    @property
+    def mle(self) -> MaximumLikelihoodFit | None:
+        """The maximum-likelihood fit of the same model; None if the likelihood has no maximum."""
+        return None if isinstance(self._mle, str) else self._mle
+
+    @cached_property
+    def idata(self) -> Any:
+        """The draws, in the container that the installed ArviZ takes.
+
+        Weighted draws are resampled to equal weights, and the posterior's attributes say so. They
+        are not Markov chains, so R-hat means nothing for them.
+        """
+        return draws_table.inference_data(self)
+
+    def chains(self, name: str) -> Array:
+        """The draws of a quantity by chain and draw, from an engine that runs Markov chains."""
+        if not self._sample.chains:
+            raise WearoutError(
+                f"The {self.engine} engine makes independent draws, not chains. Fit with "
+                'engine="nuts" to see chains.'
+            )
+        quantity = self._quantity(name)
+        return quantity.value(self._answers.working(quantity)).reshape(self._sample.chains, -1)
+
+    def pointwise_log_likelihood(self) -> Any:
+        """The log-likelihood of each unit at each of ``idata``'s draws, as an ``xarray.Dataset``.
+
+        It is refused past 50 million values.
+        """
+        return draws_table.pointwise_log_likelihood(self)
+
+    def versus_mle(
+        self, quantities: Iterable[str] | None = None, *, level: float = DEFAULT_LEVEL
+    ) -> "pd.DataFrame":
+        """The posterior beside the MLE, with each shift and its cause.
+
+        ``shift_in_sd`` is the posterior median less the MLE, in posterior standard deviations.
+        ``cause`` is "none" for a shift too small to matter, "prior" if a refit under the default
+        removes it, "few failures" if the likelihood's skew explains it, and else "unexplained",
+        which also raises a warning.
+
+        Raises:
+            NoMaximumError: If there is no MLE to compare with.
+        """
+        return comparison.table(self, self._names(quantities), level)
+
+    def verified(
+        self, quantities: Iterable[str] | None = None, *, progress: bool | None = None
+    ) -> Self:
+        """This fit, with a second run by NUTS on the PyMC model added to its diagnostics."""
+        second = engines.run(self._problem, "nuts", seed=self.seed ^ 1, progress=progress)
+        other = type(self)(self.model, self._problem, second, self.seed)
+        check = verification.agreement(self, other, self._names(quantities))
+        own = diagnose(self._sample)
+        diagnostics = replace(
+            own,
+            checks=(*own.checks, check),
+            nuts=other.diagnostics,
+            nuts_answers=other._rows(quantities, DEFAULT_LEVEL),
+        )
+        return type(self)(self.model, self._problem, self._sample, self.seed, diagnostics)
+
+    def to_dict(
+        self, quantities: Iterable[str] | None = None, *, level: float = DEFAULT_LEVEL
+    ) -> dict[str, Any]:
+        """The whole result as plain data for JSON: what ``wearout fit --json`` prints."""
+        return record.strict(record.of_fit(self, self._names(quantities), level))
+
+    def save(self, path: FilePath) -> None:
+        """Write the draws, data and model to one netCDF file, which ``wearout.load_fit`` opens."""
+        archive.write(self, path)
+
+    def __repr__(self) -> str:
+        return terminal.describe(self, record.of_fit(self, self._names(None), DEFAULT_LEVEL))
+
+    @property
+    def _caveat(self) -> str:
+        return "" if self.diagnostics.ok else "FAILED ITS DIAGNOSTICS: do not rely on this"
+
+    @cached_property
+    def _mle(self) -> MaximumLikelihoodFit | str:
+        try:
+            return mle.fit(self.model, self.data)
+        except WearoutError as error:
+            return str(error)
+
+    def _required_mle(self) -> MaximumLikelihoodFit:
+        if isinstance(self._mle, str):
+            raise NoMaximumError(self._mle)
+        return self._mle
+
+    def _answer(self, quantity: Quantity) -> PosteriorEstimate:
+        return self._answers.estimate(quantity)
+
+    def _quantity(self, name: str) -> Quantity:
+        raise NotImplementedError
+
+    def _cautions(self) -> list[str]:
+        raise NotImplementedError
+
+    def _classical(self) -> tuple[str, str, Any] | None:
+        """The key, the title and the result of an exact classical method, if one applies."""
+        return None
+
+    def _default_mode(self) -> Any:
+        """The subject at the default posterior's mode; None if it has none."""
+        raise NotImplementedError
+
+    def _weight_where(self, holds: Any) -> float:
+        return float(self._sample.weights @ np.asarray(holds))

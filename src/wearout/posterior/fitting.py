@@ -1,0 +1,129 @@
+"""The two ways to make a ``Fit``: sample a model, or bring draws of its PyMC model."""
+
+import warnings
+from typing import Any
+
+import numpy as np
+
+from wearout.errors import DiagnosticWarning, ModelError, WearoutWarning
+from wearout.inference import engines, stack
+from wearout.inference.sample import Sample, equal_weights
+from wearout.models.life import LifeModel
+from wearout.models.model import require_model
+from wearout.models.problem import Problem
+from wearout.posterior.life_fit import LifeFit
+
+
+def fit(
+    model: LifeModel,
+    data: Any,
+    *,
+    engine: str = "auto",
+    draws: int = engines.DEFAULT_DRAWS,
+    seed: int = engines.DEFAULT_SEED,
+    progress: bool | None = None,
+) -> LifeFit:
+    """The posterior of ``model`` given ``data``.
+
+    Args:
+        model: Such as ``wearout.Weibull(shape=wearout.between(1.5, 3))``.
+        data: A ``LifeData``, a DataFrame or a file.
+        engine: "exact", "importance" or "nuts". "auto" takes the first of them that applies and
+            passes its checks.
+        draws: The effective number of draws to aim for.
+        seed: The same seed gives the same numbers.
+        progress: Whether NUTS shows a progress bar. By default it does on a terminal.
+
+    Warns:
+        DiagnosticWarning: If the fit fails its checks.
+        WearoutWarning: If the answers need care for another reason, such as no failures.
+
+    Example:
+        >>> import wearout as wo
+        >>> data = wo.LifeData(time=[55, 187, 216, 500], failed=[1, 1, 1, 0], count=[1, 1, 1, 7])
+        >>> fit = wo.fit(wo.Weibull(shape=wo.between(1, 3)), data)
+        >>> fit.diagnostics.ok, fit.life(0.10).lower(0.90) > 50
+        (True, True)
+    """
+    require_model(model)
+    problem = model._problem(data)
+    sample = engines.run(problem, engine, draws, seed, progress)
+    return _announced(LifeFit(model, problem, sample, int(seed)))
+
+
+def from_draws(model: LifeModel, data: Any, draws: Any) -> LifeFit:
+    """A ``Fit`` from your own draws of ``model.to_pymc(data)``, extended or not.
+
+    ``draws`` is what ``pm.sample`` returned. The diagnostics cover the variables that you added,
+    and ``idata`` keeps them; the priors that the fit prints, and its MLE, are ``model``'s alone.
+
+    Example:
+        >>> import wearout as wo
+        >>> model, data = wo.Weibull(), wo.LifeData(time=[55, 187, 216, 240])
+        >>> wo.from_draws(model, data, wo.fit(model, data).idata).engine
+        'external'
+    """
+    require_model(model)
+    problem = model._problem(data)
+    posterior, statistics = stack.group(draws, "posterior"), stack.group(draws, "sample_stats")
+    if posterior is None or not {"chain", "draw"} <= set(getattr(posterior, "dims", ())):
+        raise ModelError("The draws have no posterior group. Pass what pm.sample returned.")
+    values = {
+        unknown.variable: _column(posterior, unknown.variable) for unknown in problem.unknowns
+    }
+    _check_match(problem, values, posterior)
+    known = {*values, *model.parameter_names}
+    added = [n for n, x in posterior.data_vars.items() if n not in known and not n.endswith("__")]
+    sample = Sample(
+        "external",
+        values,
+        equal_weights(posterior.sizes["chain"] * posterior.sizes["draw"]),
+        chains=posterior.sizes["chain"],
+        statistics={
+            name: statistics[name].transpose("chain", "draw").to_numpy()
+            for name in ("diverging", "energy", "lp")
+            if statistics is not None and name in statistics
+        },
+        extras=posterior[added].drop_vars(["chain", "draw"], errors="ignore").drop_attrs()
+        if added
+        else None,
+    )
+    return _announced(LifeFit(model, problem, sample, engines.DEFAULT_SEED))
+
+
+def _column(posterior: Any, name: str) -> np.ndarray:
+    if name not in posterior or set(posterior[name].dims) != {"chain", "draw"}:
+        raise ModelError(
+            f"The draws lack the variable {name}. Sample model.to_pymc(data), and keep its variables."
+        )
+    return posterior[name].transpose("chain", "draw").to_numpy().astype(float).ravel()
+
+
+def _check_match(problem: Problem, values: dict[str, np.ndarray], posterior: Any) -> None:
+    """Draws of another model, or of other data, would be read in the wrong terms."""
+    with np.errstate(all="ignore"):
+        implied = problem.prior.at(values).parameters
+        inside = all(
+            np.all((values[u.variable] >= u.support.low) & (values[u.variable] <= u.support.high))
+            for u in problem.unknowns
+        )
+    if (
+        not values
+        or not inside
+        or not all(
+            np.allclose(_column(posterior, name), value, rtol=1e-6, atol=1e-300)
+            for name, value in implied.items()
+            if name in posterior
+        )
+    ):
+        raise ModelError(
+            "The draws do not belong to this model and these data. Pass the same model and data "
+            "that to_pymc was given."
+        )
+
+
+def _announced(result: LifeFit) -> LifeFit:
+    for sentence in result.warnings:
+        kind = DiagnosticWarning if sentence == result.diagnostics.verdict else WearoutWarning
+        warnings.warn(sentence, kind, stacklevel=3)
+    return result

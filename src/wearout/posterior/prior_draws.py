@@ -1,0 +1,67 @@
+"""The priors alone, to see what they imply before the data are used."""
+
+from typing import Any
+
+import numpy as np
+
+from wearout.arrays import Array
+from wearout.errors import ModelError
+from wearout.estimates.estimate import PosteriorEstimate
+from wearout.estimates.quantity import Quantity
+from wearout.estimates.result import Result
+from wearout.inference import engines
+from wearout.inference.proposal import sobol
+from wearout.inference.sample import Sample, equal_weights
+from wearout.models.life import LifeModel, OfLifeModel
+from wearout.models.model import require_model
+from wearout.models.problem import JointPrior, Unknown
+from wearout.posterior.answers import Answers
+from wearout.priors.prior import Foreign
+
+
+class PriorDraws(Result, OfLifeModel[PosteriorEstimate]):
+    """Answers the same questions as a fit, from the priors alone."""
+
+    def __init__(self, model: LifeModel, prior: JointPrior, sample: Sample) -> None:
+        self.model, self.priors, self._answers = model, dict(prior.priors), Answers(prior, sample)
+
+    def _answer(self, quantity: Quantity) -> PosteriorEstimate:
+        return self._answers.estimate(quantity)
+
+    def __repr__(self) -> str:
+        answers = (f"  {self.quantity(name)}" for name in self.standard_quantities)
+        return "\n".join([f"What the priors imply, {self.model.title}:", *answers])
+
+
+def sample_prior(
+    model: LifeModel,
+    data: Any = None,
+    *,
+    draws: int = engines.DEFAULT_DRAWS,
+    seed: int = engines.DEFAULT_SEED,
+) -> PriorDraws:
+    """Draws from the priors alone. ``data`` is needed only to settle a default prior.
+
+    Example:
+        >>> import wearout as wo
+        >>> model = wo.Weibull(shape=wo.between(1.5, 3), B10=wo.between(1000, 4000))
+        >>> round(wo.sample_prior(model).reliability(2000).estimate, 2)
+        0.9
+    """
+    require_model(model)
+    engines.check_draws(draws, seed)
+    prior = model._joint_prior(None if data is None else model._table(data))
+    if not prior.unknowns:
+        raise ModelError("Every parameter is fixed. Ask the model itself, as a calculator.")
+    rng = np.random.default_rng(seed)
+    uniform = sobol(len(prior.unknowns), int(np.ceil(np.log2(draws))), rng)
+    values = {u.variable: _draw(u, x, rng) for u, x in zip(prior.unknowns, uniform.T, strict=True)}
+    return PriorDraws(model, prior, Sample("prior", values, equal_weights(len(uniform))))
+
+
+def _draw(unknown: Unknown, uniform: Array, rng: np.random.Generator) -> Array:
+    if isinstance(unknown.prior, Foreign):
+        import pymc as pm
+
+        return pm.draw(unknown.prior.distribution, draws=len(uniform), random_seed=rng)
+    return unknown.density.quantile(uniform)

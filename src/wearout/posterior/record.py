@@ -1,0 +1,59 @@
+"""A fit's whole result as plain data. The JSON and the terminal's table are both made from it."""
+
+import math
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any
+
+from wearout.estimates.estimate import checked_level
+from wearout.estimates.result import rows_of
+from wearout.posterior import comparison
+
+if TYPE_CHECKING:
+    from wearout.posterior.fit import Fit
+
+
+def of_fit(fit: "Fit", names: Sequence[str], level: float) -> dict[str, Any]:
+    data, best = fit.data, fit.mle
+    record: dict[str, Any] = {
+        "data": {
+            "units": data.units,
+            "failures": data.failures,
+            "survivors": data.survivors,
+            "notes": list(data.notes),
+        },
+        "model": fit.model.name,
+        "engine": fit.engine,
+        "seed": fit.seed,
+        "level": checked_level(level),
+        "posterior": fit._rows(names, level),
+        "mle": best and best._rows(names, level),
+        "log_likelihood": best and best.log_likelihood,
+        "versus_mle": best and comparison.shifts(fit, names),
+        "classical": {} if best is None else {"aic": best.aic, "bic": best.bic},
+        "priors": {name: prior.spec for name, prior in fit.priors.items()},
+        "default_priors": [name for name, prior in fit.priors.items() if prior.default],
+        "prior_basis": {name: prior.basis for name, prior in fit.priors.items() if prior.basis},
+        "diagnostics": fit.diagnostics.to_dict(),
+        "warnings": list(fit.warnings),
+    }
+    if exact := fit._classical():
+        record["classical"][exact[0]] = rows_of(map(exact[2].quantity, names), level)
+    if best is None:
+        record["warnings"].append(fit._mle)
+        return record
+    record["warnings"] += [*best.warnings, *comparison.unexplained(record["versus_mle"])]
+    record["warnings"] += [
+        f"A likelihood-ratio bound on {name} could not be verified, and is left out."
+        for name, row in record["mle"].items()
+        if math.isnan(row["lower"]) or math.isnan(row["upper"])
+    ]
+    return record
+
+
+def strict(value: Any) -> Any:
+    """``value`` with None for every number that JSON cannot hold."""
+    if isinstance(value, dict):
+        return {key: strict(item) for key, item in value.items()}
+    if isinstance(value, list):
+        return [strict(item) for item in value]
+    return None if isinstance(value, float) and not math.isfinite(value) else value
