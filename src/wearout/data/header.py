@@ -143,11 +143,11 @@ def _check_widths(body: Table, width: int) -> None:
         shifted |= widths < width
     # The extra cell may be empty, and yet come from an unquoted 1,234.
     if body.delimiter == "," and widths.min(initial=width + 1) <= width:
-        for row in np.flatnonzero(widths > width):
+        for row in np.flatnonzero(widths > width).tolist():
             shifted[row] |= bool(
                 re.search(r"(^|,)\d{1,3},\d{3}[,.]", ",".join(body.row(row)) + ",")
             )
-    for row in np.flatnonzero(shifted):
+    for row in np.flatnonzero(shifted).tolist():
         # Delimiters split a remark too, but leave it no numbers.
         if any(map(is_number, body.row(row))):
             raise DataError(

@@ -64,6 +64,8 @@ def role_of(heading: str) -> str | None:
     "survivors" for the times of one kind of unit.
     """
     name = name_of(heading)
+    if name[:1].isdigit():
+        return None
     parts = name.split()
     rest = [word for word in parts if word not in _TIME_WORDS | _LINKS]
     timed = not _TIME_WORDS.isdisjoint(parts)
