@@ -25,7 +25,7 @@ class Runs:
         """Equal runs as one, in order, so that row order cannot change a sum."""
         base = int(self.stop.max()) + 1
         keys, place = np.unique(self.first * base + self.stop, return_inverse=True)
-        return Runs(keys // base, keys % base, np.bincount(place, self.units))
+        return Runs(keys // base, keys % base, np.bincount(place, self.units).astype(float))
 
     def covering(self, cells: int, values: Array | None = None) -> Array:
         """For each cell, the sum of ``values``, or of the units, over the runs that hold it."""

@@ -46,7 +46,7 @@ def turnbull_curve(data: LifeData) -> StepCurve:
     seen, failed = cells.seen, cells.failed
     located = (seen.stop == seen.first + 1)[failed].all()
     if located and np.isinf(cells.window[1]) and (cells.visible.stop == len(cells)).all():
-        failures = np.bincount(seen.first, seen.units * failed, len(cells))
+        failures = np.bincount(seen.first, seen.units * failed, len(cells)).astype(float)
         at_risk, steps = failures + cells.passing(), failures > 0
         spans = cells.after[steps], cells.by[steps]
         return StepCurve.product_limit(

@@ -33,7 +33,7 @@ class RiskSets:
         count = data.count[rows]
         ages, place = np.unique(data.lower[rows], return_inverse=True)
         entries, entered = np.unique(data.entry[rows], return_inverse=True)
-        failures = np.bincount(place, count * data.failed[rows])
+        failures = np.bincount(place, count * data.failed[rows]).astype(float)
         leaving = np.bincount(place, count)
         arrived = np.r_[0, np.cumsum(np.bincount(entered, count))]
         gone = np.cumsum(leaving)
@@ -49,6 +49,15 @@ class RiskSets:
     def curve(self, method: str, data: LifeData) -> StepCurve:
         return StepCurve.product_limit(
             method, data, (self.time, self.time), self.at_risk, self.failures, self.entry, self.gap
+        )
+
+    def summed_hazard(self, data: LifeData) -> StepCurve:
+        steps = self.failures / self.at_risk
+        return replace(
+            self.curve("Nelson-Aalen", data),
+            _hazard=np.cumsum(steps),
+            _variance=np.cumsum(steps / self.at_risk),
+            _known_until=self.gap or float(data.lower[informative(data)].max()),
         )
 
 
@@ -85,12 +94,4 @@ def nelson_aalen(data: Any) -> StepCurve:
         0.225
     """
     table = as_life_data(data)
-    sets = RiskSets.of(table, "Nelson-Aalen")
-    steps = sets.failures / sets.at_risk
-    curve = replace(
-        sets.curve("Nelson-Aalen", table),
-        _hazard=np.cumsum(steps),
-        _variance=np.cumsum(steps / sets.at_risk),
-        _known_until=sets.gap or float(table.lower[informative(table)].max()),
-    )
-    return announced(curve)
+    return announced(RiskSets.of(table, "Nelson-Aalen").summed_hazard(table))
