@@ -1,0 +1,98 @@
+"""What every plot shares: its axes, colours, words and the stamp of a failed fit."""
+
+import textwrap
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from numpy.typing import NDArray
+
+from wearout.arrays import Array
+from wearout.errors import WearoutError
+from wearout.mle.result import MaximumLikelihoodFit
+from wearout.posterior.fit import Fit
+from wearout.text import printable, quoted
+
+# Told apart in greyscale by their dashes, and under any common colour blindness by their hues.
+POSTERIOR, CLASSICAL, DATA, PRIOR, ALARM = "#0b62a4", "#d55e00", "#1a1a1a", "#6e6e6e", "#c00000"
+#: Keeps a user's ``$`` and ``_`` from being read as markup.
+PLAIN: dict[str, Any] = {"parse_math": False, "usetex": False}
+STAMP = "FAILED ITS DIAGNOSTICS\nDo not rely on this plot"
+_RESOLUTION = 600
+
+
+def require_result(fit: Any) -> None:
+    if not isinstance(fit, Fit | MaximumLikelihoodFit):
+        raise WearoutError(
+            f"Cannot plot {quoted(fit)}. Pass the result of wearout.fit or wearout.mle.fit."
+        )
+
+
+def require_posterior(fit: Any, remedy: str) -> None:
+    if not isinstance(fit, Fit):
+        raise WearoutError(f"This plot needs a posterior. Pass the result of {remedy}.")
+
+
+def axes(ax: Axes | None) -> Axes:
+    """``ax``, or those of a new pyplot figure."""
+    if ax is None:
+        from matplotlib import pyplot
+
+        return pyplot.subplots(figsize=(7, 5), layout="constrained")[1]
+    if not isinstance(ax, Axes):
+        raise WearoutError(f"ax is {quoted(ax)}. Pass one matplotlib Axes, or leave it out.")
+    return ax
+
+
+def time_label(fit: Any) -> str:
+    label = printable(fit.data.time_label)
+    return label if len(label) <= 50 else label[:47] + "..."
+
+
+def quantity_label(fit: Any, name: str) -> str:
+    is_time = name in ("scale", "threshold", "mean_life") or name.startswith("B")
+    return f"{name} ({time_label(fit)})" if is_time else name
+
+
+def finish(ax: Axes, fit: Any, heading: str, labels: tuple[str, str], **legend: Any) -> Axes:
+    """Add the words. The title always says how many units failed and survived."""
+    counts = textwrap.wrap(fit.data.describe(), 70)
+    ax.set_title("\n".join([heading[:1].upper() + heading[1:], *counts]), size="medium", **PLAIN)
+    ax.set_xlabel(labels[0], **PLAIN)
+    ax.set_ylabel(labels[1], **PLAIN)
+    ax.set_axisbelow(True)
+    ax.grid(color="0.88", linewidth=0.6)
+    for text in ax.legend(fontsize="small", framealpha=0.9, edgecolor="0.85", **legend).get_texts():
+        text.set(**PLAIN)
+    if isinstance(fit, Fit) and not fit.diagnostics.ok:
+        ax.text(
+            *(0.5, 0.5, STAMP),
+            transform=ax.transAxes,
+            bbox={"facecolor": "white", "edgecolor": ALARM, "alpha": 0.8, "pad": 6},
+            color=ALARM,
+            size="x-large",
+            weight="bold",
+            ha="center",
+            va="center",
+            rotation=15,
+            zorder=10,
+            **PLAIN,
+        )
+    return ax
+
+
+def note(ax: Axes, words: str) -> None:
+    """A line of the legend that has no mark."""
+    ax.plot([], [], linestyle="none", label=textwrap.fill(words, 48))
+
+
+def distinct(*coordinates: Array) -> NDArray[np.bool_]:
+    """Of points in order along a curve, the ends and those that the eye can tell from the last."""
+    keep = np.zeros(len(coordinates[0]), dtype=bool)
+    if len(keep) <= _RESOLUTION:
+        return ~keep
+    for values in coordinates:
+        if span := np.ptp(values):
+            keep[1:] |= np.diff(np.floor((values - values.min()) / span * _RESOLUTION)) != 0
+    keep[[0, -1]] = True
+    return keep
