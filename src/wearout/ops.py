@@ -111,6 +111,20 @@ def guess_log_gamma_quantile(ops: Ops, library: Any, shape: Tensor, hazard: Tens
     return ops.where(series < -40, series, ops.log(x))
 
 
+def _log_gamma_quantile(shape: Tensor, hazard: Tensor) -> Tensor:
+    shape, hazard = np.broadcast_arrays(np.asarray(shape, dtype=float), hazard)
+    w = np.array(guess_log_gamma_quantile(NUMPY, special, shape, np.minimum(hazard, 700)))
+    if (far := hazard > 700).any():
+        # Out here the cumulative hazard is all but linear in x, so Newton's method is quick.
+        a, x = shape[far], np.exp(w[far])
+        for _ in range(8):
+            log_q = integrate_gamma_tails(NUMPY, a, np.log(x))[1]
+            rate = np.maximum(1 - (a - 1) / x, 1e-3)
+            x = np.where(np.isfinite(x), x + (hazard[far] + log_q) / rate, np.inf)
+        w[far] = np.log(x)
+    return w
+
+
 NUMPY: Ops = Ops(
     exp=np.exp,
     expm1=np.expm1,
@@ -125,5 +139,5 @@ NUMPY: Ops = Ops(
     log_ndtr=special.log_ndtr,
     ndtri_exp=special.ndtri_exp,
     log_gamma_tails=_log_gamma_tails,
-    log_gamma_quantile=lambda a, hazard: guess_log_gamma_quantile(NUMPY, special, a, hazard),
+    log_gamma_quantile=_log_gamma_quantile,
 )

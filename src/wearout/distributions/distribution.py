@@ -97,7 +97,9 @@ class Distribution:
         further = self.map(_spare_axis).time_at(reached[..., None] + HAZARD_NODES[:-8])
         direct = np.maximum(further - age[..., None], 0) @ HAZARD_WEIGHTS[:-8]
         settled = further[..., -1] * HAZARD_WEIGHTS[-9] < 1e-12 * direct
-        return np.where(settled & np.isfinite(self.mean()), direct, by_difference)
+        remaining = np.where(settled & np.isfinite(self.mean()), direct, by_difference)
+        # Far into the tail the difference of two ages loses its digits, but the hazard is steady.
+        return np.where(reached > 1e8, np.exp(-self.log_hazard(age)), remaining)
 
     def _mean_up_to(self, age: Tensor, reached: Tensor) -> Tensor:
         """The mean of min(life, age), integrated over the fraction failed by then."""

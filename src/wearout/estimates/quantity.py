@@ -41,7 +41,7 @@ class Quantity:
     name: str
     function: Callable[..., Any]
     natural: _Map
-    kind: Literal["parameter", "probability", "time", "rate"]
+    kind: Literal["parameter", "probability", "time", "rate", "density"]
     arguments: tuple[Array, ...] = ()
     wald_scale: tuple[_Map, _Map] = (unchanged, unchanged)
 

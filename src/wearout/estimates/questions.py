@@ -107,7 +107,8 @@ class LifeQuestions(ABC, Generic[Answer]):
 
     def density(self, time: ArrayLike) -> Answer:
         """f(t), the probability density of failure."""
-        return self._rate("f({})", lambda d, t: _from_zero(d, d.log_pdf, t), time)
+        age = _times(time)
+        return self._answer(Quantity(_label("f({})", age), _log_density, np.exp, "density", (age,)))
 
     def hazard(self, time: ArrayLike) -> Answer:
         """h(t), the failure rate of the units still working, per unit of time."""
@@ -179,6 +180,10 @@ class LifeQuantities(LifeQuestions[Quantity]):
 def _log_cumulative_hazard(distribution: Distribution, time: Array) -> Array:
     log_failed = distribution.log_cdf(time)
     return np.where(log_failed < -40, log_failed, np.log(-distribution.log_sf(time)))
+
+
+def _log_density(distribution: Distribution, time: Array) -> Array:
+    return _from_zero(distribution, distribution.log_pdf, time)
 
 
 def _log_hazard_added(distribution: Distribution, mission: Array, age: Array) -> Array:

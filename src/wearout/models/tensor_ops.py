@@ -45,7 +45,8 @@ def _log_gamma_quantile(shape: Tensor, hazard: Tensor) -> Tensor:
     # PyTensor's inverse has no gradient in the shape. One Newton step from its answer moves
     # nothing, but has the gradient that the implicit function theorem gives.
     shape, hazard = _double(shape), _double(hazard)
-    w = disconnected_grad(guess_log_gamma_quantile(PYTENSOR, pt, shape, hazard))
+    w = guess_log_gamma_quantile(PYTENSOR, pt, disconnected_grad(shape), disconnected_grad(hazard))
+    w = disconnected_grad(w)
     log_p, log_q = _log_gamma_tails(shape, w)
     log_pdf = shape * w - pt.exp(w) - pt.gammaln(shape)
     early = hazard < 1

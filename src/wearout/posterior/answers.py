@@ -24,7 +24,8 @@ class Answers:
         return quantity.working(self.subject, len(self._sample.weights))
 
     def estimate(self, quantity: Quantity) -> PosteriorEstimate:
-        if self._sample.closed_form is not None:
+        # Every question but the density rises or falls steadily with a constant rate.
+        if self._sample.closed_form is not None and quantity.kind != "density":
             return ClosedFormEstimate(
                 quantity.name, partial(self._at_log_odds, quantity), self._caveat
             )

@@ -21,30 +21,29 @@ if TYPE_CHECKING:
 
 #: Shifts below this many posterior standard deviations move no decision, and get no cause.
 NOTICEABLE = 0.3
-#: How near, in standard deviations, the default posterior's mode must be to the MLE.
-MODE_AGREES = 0.5
-#: Skew moves a median by a multiple of 1 / sqrt(failures) standard deviations; at most this one.
-SKEW_LIMIT = 2.5
+#: How near the default posterior's mode must be to the MLE, in the likelihood's own standard
+#: deviations: the root of the deviance between the two.
+MODE_AGREES = 0.7
 UNEXPLAINED = "unexplained"
 
 
 class _Position:
     """The middle and the width of a quantity's posterior, on its working scale.
 
-    The width is half the central 68%: the standard deviation of a normal, and always finite.
+    A width runs from the median to the 16% or the 84% point. It is the standard deviation of a
+    normal, and unlike the standard deviation it always exists.
     """
 
     def __init__(self, answers: Answers, quantity: Quantity) -> None:
         working = DrawnEstimate("", answers.working(quantity), answers.weights)
-        low, high = working.interval(0.6827)
-        self.median, self.width = working.estimate, (high - low) / 2
+        self.median, self._ends = working.estimate, working.interval(0.6827)
 
     def above(self, value: float) -> float:
         """How many widths the median lies above ``value``."""
         if value == self.median or np.isclose(value, self.median, rtol=1e-12, atol=0):
             return 0.0
-        defined = 0 < self.width < np.inf and np.isfinite(value)
-        return (self.median - value) / self.width if defined else np.nan
+        width = abs(self._ends[value > self.median] - self.median)
+        return (self.median - value) / width if 0 < width < np.inf and np.isfinite(value) else np.nan
 
 
 class Comparison:
@@ -73,15 +72,20 @@ class Comparison:
         left = default.above(best)
         if abs(left) < NOTICEABLE:
             return "prior"
-        mode = np.nan if self._mode is None else float(quantity.working(self._mode, 1)[0])
-        skewed = abs(left) < SKEW_LIMIT / np.sqrt(self._fit.data.failures)
-        if np.isnan(left) or (skewed and abs(default.above(mode) - left) < MODE_AGREES):
+        if np.isnan(left) or (abs(left) < self._skew_limit and self._mode_agrees):
             return "few failures" if abs(own.above(default.median)) < NOTICEABLE else "prior"
         return UNEXPLAINED
 
+    @property
+    def _skew_limit(self) -> float:
+        """The most that skew can explain. It fades with the failures, unless there is a threshold,
+        whose likelihood stays lopsided."""
+        regular = all(unknown.name != "threshold" for unknown in self._fit._problem.unknowns)
+        return min(3, 12 / np.sqrt(self._fit.data.failures)) if regular else 3
+
     @cached_property
-    def _mode(self) -> Any:
-        return self._fit._default_mode()
+    def _mode_agrees(self) -> bool:
+        return self._fit._deviance_at_default_mode() < MODE_AGREES**2
 
     @cached_property
     def _default(self) -> Answers | None:

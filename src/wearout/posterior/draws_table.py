@@ -6,7 +6,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 from wearout.errors import WearoutError
-from wearout.inference import stack
 from wearout.inference.sample import resample
 
 if TYPE_CHECKING:
@@ -16,10 +15,6 @@ MAX_POINTWISE_VALUES = 50_000_000
 #: Independent draws are dealt into this many rows, since ArviZ's summaries expect several chains.
 _ROWS = 4
 _DIMS = ("chain", "draw")
-
-
-def inference_data(fit: "Fit") -> Any:
-    return stack.inference_data(groups(fit))
 
 
 def groups(fit: "Fit") -> dict[str, Any]:

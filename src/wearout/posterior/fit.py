@@ -1,5 +1,6 @@
 """A posterior, with its checks."""
 
+import warnings
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from functools import cached_property
@@ -10,12 +11,12 @@ import numpy as np
 
 from wearout import mle
 from wearout.arrays import Array
-from wearout.errors import NoMaximumError, WearoutError
+from wearout.errors import DiagnosticWarning, NoMaximumError, WearoutError
 from wearout.estimates.estimate import DEFAULT_LEVEL, PosteriorEstimate
 from wearout.estimates.quantity import Quantity
 from wearout.estimates.result import Result
 from wearout.files import FilePath
-from wearout.inference import engines
+from wearout.inference import engines, stack
 from wearout.inference.diagnostics import Diagnostics, diagnose
 from wearout.inference.sample import Sample
 from wearout.mle.result import MaximumLikelihoodFit
@@ -81,7 +82,7 @@ class Fit(Result):
         Weighted draws are resampled to equal weights, and the posterior's attributes say so. They
         are not Markov chains, so R-hat means nothing for them.
         """
-        return draws_table.inference_data(self)
+        return self.to_idata()
 
     def chains(self, name: str) -> Array:
         """The draws of a quantity by chain and draw, from an engine that runs Markov chains."""
@@ -93,12 +94,15 @@ class Fit(Result):
         quantity = self._quantity(name)
         return quantity.value(self._answers.working(quantity)).reshape(self._sample.chains, -1)
 
-    def pointwise_log_likelihood(self) -> Any:
-        """The log-likelihood of each unit at each of ``idata``'s draws, as an ``xarray.Dataset``.
+    def to_idata(self, *, log_likelihood: bool = False) -> Any:
+        """A fresh ``idata``; on request with each unit's log-likelihood, which ``az.loo`` needs.
 
-        It is refused past 50 million values.
+        The log-likelihood is refused past 50 million values, which is draws times units.
         """
-        return draws_table.pointwise_log_likelihood(self)
+        groups = draws_table.groups(self)
+        if log_likelihood:
+            groups["log_likelihood"] = draws_table.pointwise_log_likelihood(self)
+        return stack.inference_data(groups)
 
     def versus_mle(
         self, quantities: Iterable[str] | None = None, *, level: float = DEFAULT_LEVEL
@@ -129,6 +133,8 @@ class Fit(Result):
             nuts=other.diagnostics,
             nuts_answers=other._rows(quantities, DEFAULT_LEVEL),
         )
+        if not diagnostics.ok:
+            warnings.warn(diagnostics.verdict, DiagnosticWarning, stacklevel=2)
         return type(self)(self.model, self._problem, self._sample, self.seed, diagnostics)
 
     def to_dict(
@@ -173,8 +179,8 @@ class Fit(Result):
         """The key, the title and the result of an exact classical method, if one applies."""
         return None
 
-    def _default_mode(self) -> Any:
-        """The subject at the default posterior's mode; None if it has none."""
+    def _deviance_at_default_mode(self) -> float:
+        """Twice the log-likelihood's fall from the MLE to the default posterior's mode."""
         raise NotImplementedError
 
     def _weight_where(self, holds: Any) -> float:

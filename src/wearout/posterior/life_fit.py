@@ -5,7 +5,6 @@ from typing import Any
 import numpy as np
 
 from wearout import mle
-from wearout.distributions import Distribution
 from wearout.errors import WearoutError
 from wearout.estimates.estimate import PosteriorEstimate
 from wearout.estimates.quantity import Quantity
@@ -84,13 +83,14 @@ class LifeFit(Fit, OfLifeModel[PosteriorEstimate]):
             pass
         return None
 
-    def _default_mode(self) -> Distribution | None:
+    def _deviance_at_default_mode(self) -> float:
         # Taken in coordinates in which the reference part of the default is flat, so that only
         # its wide lognormal can part the mode from the MLE.
         coordinates, best = self._coordinates, self._required_mle()
         if not coordinates.free_spread:
-            return best._maximum.subject
-        surface = coordinates.surface(best.parameters.get("threshold")).sketch
+            return 0.0
+        full = coordinates.surface(best.parameters.get("threshold"))
+        surface = full.sketch
         wide = wide_spread(self.family, Design.of(self.data))
 
         def density(points: Any) -> Any:
@@ -99,4 +99,4 @@ class LifeFit(Fit, OfLifeModel[PosteriorEstimate]):
             return surface(points) - pull
 
         peak = maximise(density, surface.starts, np.ones(coordinates.size))
-        return surface.subject(peak.point[None]) if peak.converged else None
+        return 2 * (best.log_likelihood - full(peak.point[None])[0]) if peak.converged else np.inf

@@ -1,0 +1,168 @@
+"""For every registered family and every kind of row: one posterior, by every route."""
+
+import numpy as np
+import pytensor
+import pytensor.tensor as pt
+import pytest
+import reference
+from pytest import approx
+from reference import SCIPY, TYPICAL
+from scipy import stats
+from tables import KINDS
+
+import wearout as wo
+from wearout.distributions import FAMILIES
+from wearout.models.censoring import LifeLikelihood
+
+NAMES = list(FAMILIES)
+WITH_THRESHOLD = [name for name in NAMES if FAMILIES[name].log_time]
+
+
+def default_posterior(name, data, priors):
+    """The quadrature, in log H and log spread, under the priors that the fit printed."""
+    family = FAMILIES[name]
+    (label,) = (key for key in priors if key.startswith("H("))
+    end, exponent = float(label[2:-1]), priors[label].exponent
+
+    def distribution(log_hazard, log_spread=None, threshold=0):
+        spread = {family.spread.name: np.exp(log_spread)} if family.spread else {}
+        unit = SCIPY[name](**spread, **{family.location: float(family.location != "mu")})
+        hazard = np.exp(log_hazard)
+        at = np.where(hazard < 1, unit.ppf(-np.expm1(-hazard)), unit.isf(np.exp(-hazard)))
+        if not family.log_time:
+            return SCIPY[name](**spread, mu=end - at)
+        scale = (end - threshold) / at
+        location = {"scale": scale, "rate": 1 / scale, "mu": np.log(scale)}[family.location]
+        return SCIPY[name](**spread, **{family.location: location}, threshold=threshold)
+
+    def log_density(*point):
+        prior = exponent * point[0]
+        if family.spread:
+            prior = prior + stats.norm(*priors[family.spread.name].numbers.values()).logpdf(point[1])
+        return prior + reference.log_likelihood(distribution(*point), data)
+
+    box = [(np.log(1e-20), np.log(500))]
+    if family.spread:
+        box.append(np.log(TYPICAL[name][family.spread.name]) + np.array([-7, 7]))
+    if "threshold" in priors:
+        box.append((0, data.upper.min()))
+    points, weights = reference.quadrature(log_density, box)
+    return distribution(*points), points, weights
+
+
+def check_against_quadrature(fit, name):
+    assert fit.diagnostics.ok, fit.diagnostics
+    with np.errstate(all="ignore"):
+        distribution, points, weights = default_posterior(name, fit.data, fit.priors)
+        expected = {"B10": distribution.ppf(0.1), "F(400)": distribution.cdf(400)}
+    if fit.family.spread:
+        expected[fit.family.spread.name] = np.exp(points[1])
+    for quantity, values in expected.items():
+        size = reference.effective_size(fit)
+        reference.assert_same_distribution(fit.quantity(quantity), values, weights, size)
+
+
+def check_log_density(model, data):
+    problem, pm_model = model._problem(data), model.to_pymc(data)
+    logp = pm_model.logp()
+    outputs = [logp, *pt.grad(logp, pm_model.value_vars)]
+    compiled = pytensor.function(pm_model.value_vars, outputs, mode="FAST_COMPILE")
+    starts = problem.starting_points()
+    centre = starts[problem.log_density(starts).argmax()]
+    scales = problem.coordinate_scales()
+    for point in centre + scales * np.random.default_rng(1).normal(0, 0.1, (3, len(centre))):
+        steps = np.diag(1e-6 * scales)
+        slopes = (problem.log_density(point + steps) - problem.log_density(point - steps)) / 2e-6
+        with np.errstate(all="ignore"):
+            value, *gradient = compiled(*point)
+        assert value == approx(problem.log_density(point[None])[0], rel=1e-9)
+        assert gradient * scales == approx(slopes, rel=1e-5, abs=1e-6)
+
+
+@pytest.fixture
+def one_compilation(monkeypatch):
+    """Pads each table with uncounted rows of every kind, so that one graph serves them all."""
+    padding = wo.Weibull()._likelihood(KINDS["mixed"])
+    extra = padding.pymc_data() | {"count": np.zeros(len(padding.table))}
+    own = LifeLikelihood.pymc_data
+    monkeypatch.setattr(LifeLikelihood, "structure", padding.structure)
+    monkeypatch.setattr(
+        LifeLikelihood, "pymc_data", lambda self: {k: np.r_[x, extra[k]] for k, x in own(self).items()}
+    )
+
+
+@pytest.mark.parametrize("kind", KINDS)
+@pytest.mark.parametrize("name", NAMES)
+def test_likelihood_matches_scipy(name, kind):
+    variants = [TYPICAL[name]] + [TYPICAL[name] | {"threshold": 120.0}] * (name in WITH_THRESHOLD)
+    for parameters in variants:
+        found = wo.mle.fit(wo.LifeModel(name, **parameters), KINDS[kind]).log_likelihood
+        assert found == approx(reference.log_likelihood(SCIPY[name](**parameters), KINDS[kind]))
+
+
+@pytest.mark.parametrize("kind", KINDS)
+@pytest.mark.parametrize("name", NAMES)
+def test_numpy_density_is_the_pymc_models(name, kind):
+    check_log_density(wo.LifeModel(name), KINDS[kind])
+
+
+@pytest.mark.parametrize("name", WITH_THRESHOLD)
+def test_numpy_density_is_the_pymc_models_with_a_threshold(name):
+    check_log_density(wo.LifeModel(name, threshold=True), KINDS["mixed"])
+
+
+@pytest.mark.parametrize(
+    "model",
+    [
+        wo.Weibull(shape="gamma(4,2)", scale="loguniform(10,1e4)"),
+        wo.Weibull(shape="normal(1,2)", B10="uniform(10,900)"),
+        wo.Weibull(shape=2, priors={"R(300)": "beta(8,2)"}),
+        wo.Weibull(B1=40),
+        wo.Weibull(scale="between(100,900)", threshold="normal(200,100)"),
+        wo.Lognormal(mu="between(5,7)", threshold=50),
+        wo.Gamma(B10="between(100,300)"),
+        wo.Gamma(priors={"R(300)": "normal(0.8,0.2)"}),
+        wo.Normal(mu="normal(500,200)"),
+        wo.Exponential(mean_life="between(300,900)"),
+    ],
+    ids=repr,
+)
+def test_numpy_density_is_the_pymc_models_under_stated_priors(model):
+    check_log_density(model, KINDS["right"])
+
+
+@pytest.mark.parametrize("kind", KINDS)
+@pytest.mark.parametrize("name", NAMES)
+@pytest.mark.filterwarnings("ignore:The posterior reaches the limit")
+def test_importance_matches_quadrature(name, kind):
+    check_against_quadrature(wo.fit(wo.LifeModel(name), KINDS[kind], engine="importance"), name)
+
+
+@pytest.mark.parametrize(
+    "name", [pytest.param(n, marks=() if n == "weibull" else pytest.mark.slow) for n in NAMES]
+)
+@pytest.mark.usefixtures("one_compilation")
+@pytest.mark.filterwarnings("ignore:The posterior reaches the limit")
+def test_nuts_matches_quadrature_and_importance(name):
+    for data in KINDS.values():
+        check_against_quadrature(wo.fit(wo.LifeModel(name), data, engine="nuts"), name)
+        assert wo.fit(wo.LifeModel(name), data, engine="importance").verified().diagnostics.ok
+
+
+@pytest.mark.parametrize("engine", ["importance", pytest.param("nuts", marks=pytest.mark.slow)])
+@pytest.mark.parametrize("name", ["weibull", "lognormal"])
+def test_a_threshold_matches_quadrature(name, engine):
+    fit = wo.fit(wo.LifeModel(name, threshold=True), KINDS["interval"], engine=engine)
+    check_against_quadrature(fit, name)
+
+
+@pytest.mark.parametrize("kind", ["exact", "right", "entry"])
+def test_exact_matches_quadrature(kind):
+    check_against_quadrature(wo.fit(wo.Exponential(), KINDS[kind], engine="exact"), "exponential")
+
+
+def test_the_comparison_can_fail():
+    fit = wo.fit(wo.Weibull(), KINDS["entry"])
+    fit.data = wo.LifeData(lower=fit.data.lower, upper=fit.data.upper)
+    with pytest.raises(AssertionError, match="quantile has"):
+        check_against_quadrature(fit, "weibull")
