@@ -7,6 +7,8 @@ settings.load_profile("seeded")
 
 def pytest_collection_modifyitems(items):
     # PyMC, PyTensor and Numba warn about their own internals, which no change of ours can mend.
-    theirs = pytest.mark.filterwarnings("ignore:Numba will use object mode", "ignore:PyTensor could not link to a BLAS")
+    theirs = pytest.mark.filterwarnings(
+        "ignore:Numba will use object mode", "ignore:PyTensor could not link to a BLAS"
+    )
     for item in items:
         item.add_marker(theirs)

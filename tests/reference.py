@@ -13,7 +13,9 @@ SCIPY = {
     "lognormal": lambda mu, sigma, threshold=0: stats.lognorm(sigma, threshold, np.exp(mu)),
     "loglogistic": lambda shape, scale, threshold=0: stats.fisk(shape, threshold, scale),
     "gamma": lambda shape, scale, threshold=0: stats.gamma(shape, threshold, scale),
-    "birnbaum-saunders": lambda shape, scale, threshold=0: stats.fatiguelife(shape, threshold, scale),
+    "birnbaum-saunders": lambda shape, scale, threshold=0: stats.fatiguelife(
+        shape, threshold, scale
+    ),
     "normal": lambda mu, sigma: stats.norm(mu, sigma),
     "sev": lambda mu, sigma: stats.gumbel_l(mu, sigma),
 }
@@ -45,7 +47,11 @@ def log_likelihood(distribution, data):
     rows = zip(data.lower, data.upper, data.entry, data.truncation, data.count, strict=True)
     with np.errstate(all="ignore"):
         for low, high, entry, limit, count in rows:
-            seen = distribution.logpdf(low) if low == high else between(max(low, entry), min(high, limit))
+            seen = (
+                distribution.logpdf(low)
+                if low == high
+                else between(max(low, entry), min(high, limit))
+            )
             total = total + count * (seen - between(entry, limit))
     return np.where(np.isfinite(total), total, -np.inf)
 
@@ -67,7 +73,9 @@ def quadrature(log_density, box):
         kept = points[:, height > height.max() - 14]
         margin = 0.03 * np.ptp(kept, axis=1)
         low, high = np.transpose(box)
-        box = np.c_[np.maximum(kept.min(axis=1) - margin, low), np.minimum(kept.max(axis=1) + margin, high)]
+        box = np.c_[
+            np.maximum(kept.min(axis=1) - margin, low), np.minimum(kept.max(axis=1) + margin, high)
+        ]
     return points, special.softmax(height)
 
 

@@ -18,8 +18,12 @@ LIFE_TEST = failed_and_survived([55, 187, 216, 240, 244, 335, 361, 373, 375, 386
 KINDS = {
     "exact": wo.LifeData([140, 260, 410, 520, 690, 980]),
     "right": wo.LifeData([140, 260, 410, 450, 600], [1, 1, 1, 0, 0], count=[1, 2, 1, 2, 5]),
-    "left": wo.LifeData(lower=[0, 0, 350, 520, 900], upper=[200, 400, 350, 520, 900], count=[1, 3, 1, 1, 1]),
-    "interval": wo.LifeData(lower=[100, 300, 500, 800], upper=[300, 500, 800, 1500], count=[2, 4, 3, 1]),
+    "left": wo.LifeData(
+        lower=[0, 0, 350, 520, 900], upper=[200, 400, 350, 520, 900], count=[1, 3, 1, 1, 1]
+    ),
+    "interval": wo.LifeData(
+        lower=[100, 300, 500, 800], upper=[300, 500, 800, 1500], count=[2, 4, 3, 1]
+    ),
     "entry": wo.LifeData([240, 380, 520, 700, 750], [1, 1, 1, 1, 0], entry=[0, 100, 300, 200, 400]),
     "truncation": wo.LifeData([140, 260, 410, 520, 690], truncation=[900, 1200, 1500, 1500, 2000]),
     "mixed": wo.LifeData(

@@ -13,7 +13,12 @@ from wearout.distributions import FAMILIES
 ROWS = st.lists(
     st.builds(
         lambda time, kind, count, late: (
-            *{"exact": (time, time), "right": (time, np.inf), "left": (0, time), "interval": (time, time + 40)}[kind],
+            *{
+                "exact": (time, time),
+                "right": (time, np.inf),
+                "left": (0, time),
+                "interval": (time, time + 40),
+            }[kind],
             count,
             time / 10 * late,
         ),

@@ -27,7 +27,9 @@ def test_the_published_gamma_posterior():
     assert mtbf.prob_above(827.25) == approx(0.56653, rel=1e-5)
 
 
-@pytest.mark.parametrize(("engine", "error"), [("exact", 1e-9), ("importance", 4 * 0.5 / 4000**0.5)])
+@pytest.mark.parametrize(
+    ("engine", "error"), [("exact", 1e-9), ("importance", 4 * 0.5 / 4000**0.5)]
+)
 def test_every_question_of_an_exponential(engine, error):
     fit = wo.fit(wo.Exponential(rate="gamma(2,1400)"), TWO_FAILURES, engine=engine)
     rate, times = stats.gamma(4, scale=1 / 3309).ppf(0.3), np.array([10.0, 700])
@@ -61,7 +63,9 @@ def test_a_density_is_not_taken_for_monotone():
 @pytest.mark.filterwarnings("ignore:No unit failed")
 def test_an_infinite_mean_is_not_averaged(engine):
     # The reciprocal of a gamma has no mean unless the shape exceeds 1.
-    fit = wo.fit(wo.Exponential(rate="gamma(0.9,100)"), failed_and_survived([], [500]), engine=engine)
+    fit = wo.fit(
+        wo.Exponential(rate="gamma(0.9,100)"), failed_and_survived([], [500]), engine=engine
+    )
     with pytest.raises(wo.NoMeanError, match="median"):
         fit.mean_life().mean()
     assert fit.parameter("rate").mean() == approx(0.9 / 600, rel=4 / np.sqrt(0.9 * 4000))
@@ -104,7 +108,9 @@ def test_a_large_table_is_condensed_without_changing_the_answer():
     data = wo.LifeData(np.minimum(lives, limit), lives < limit)
     fit = wo.fit(wo.Weibull(shape=2), data)
     assert fit._problem.sketch is not fit._problem
-    exact = stats.gamma(data.failures + 0.4 * data.survivors / data.units, scale=1 / np.sum(data.lower**2))
+    exact = stats.gamma(
+        data.failures + 0.4 * data.survivors / data.units, scale=1 / np.sum(data.lower**2)
+    )
     assert exact.sf(fit.parameter("scale").lower(0.9) ** -2) == approx(0.1, abs=0.3 / 4000**0.5)
 
 
@@ -149,7 +155,9 @@ def test_auto_falls_back_to_nuts(monkeypatch):
 
 
 def chains(values, **statistics):
-    return diagnose(Sample("nuts", {"x": values.ravel()}, equal_weights(values.size), len(values), statistics))
+    return diagnose(
+        Sample("nuts", {"x": values.ravel()}, equal_weights(values.size), len(values), statistics)
+    )
 
 
 def test_each_chain_check_can_fail():

@@ -38,7 +38,9 @@ def default_posterior(name, data, priors):
     def log_density(*point):
         prior = exponent * point[0]
         if family.spread:
-            prior = prior + stats.norm(*priors[family.spread.name].numbers.values()).logpdf(point[1])
+            prior = prior + stats.norm(*priors[family.spread.name].numbers.values()).logpdf(
+                point[1]
+            )
         return prior + reference.log_likelihood(distribution(*point), data)
 
     box = [(np.log(1e-20), np.log(500))]
@@ -87,7 +89,9 @@ def one_compilation(monkeypatch):
     own = LifeLikelihood.pymc_data
     monkeypatch.setattr(LifeLikelihood, "structure", padding.structure)
     monkeypatch.setattr(
-        LifeLikelihood, "pymc_data", lambda self: {k: np.r_[x, extra[k]] for k, x in own(self).items()}
+        LifeLikelihood,
+        "pymc_data",
+        lambda self: {k: np.r_[x, extra[k]] for k, x in own(self).items()},
     )
 
 

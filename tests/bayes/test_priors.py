@@ -30,7 +30,9 @@ from wearout.priors.support import POSITIVE, PROBABILITY, REAL
 def test_standard_families_match_scipy(spec, allowed, theirs):
     prior, probabilities = parse_prior(spec).on("x", allowed), np.array([0.01, 0.5, 0.9])
     assert prior.quantile(probabilities) == approx(theirs.ppf(probabilities))
-    assert prior.log_density(theirs.ppf(probabilities)) == approx(theirs.logpdf(theirs.ppf(probabilities)))
+    assert prior.log_density(theirs.ppf(probabilities)) == approx(
+        theirs.logpdf(theirs.ppf(probabilities))
+    )
     assert parse_prior(prior.spec) == prior
 
 
@@ -56,13 +58,17 @@ def test_the_50_95_method():
     # NIST/SEMATECH e-Handbook, 8.2.5, finds a shape of 2.863.
     prior = wo.mtbf_prior(median=600, low=250).on("rate", POSITIVE)
     assert prior.shape == approx(2.863, abs=5e-4)
-    assert stats.gamma(prior.shape, scale=1 / prior.rate).cdf([1 / 600, 1 / 250]) == approx([0.5, 0.95])
+    assert stats.gamma(prior.shape, scale=1 / prior.rate).cdf([1 / 600, 1 / 250]) == approx(
+        [0.5, 0.95]
+    )
 
 
 @pytest.mark.parametrize("name", ["scale", "B10", "mean_life", "R(300)"])
 def test_the_prior_alone_returns_what_was_stated(name):
     low, high = (0.6, 0.95) if name.startswith("R") else (200, 900)
-    alone = wo.sample_prior(wo.Weibull(shape=wo.between(1, 3), priors={name: wo.between(low, high)}))
+    alone = wo.sample_prior(
+        wo.Weibull(shape=wo.between(1, 3), priors={name: wo.between(low, high)})
+    )
     for quantity, ends in ((name, [low, high]), ("shape", [1, 3])):
         error = np.sqrt(0.05 * 0.95 / 4096)
         assert alone.quantity(quantity).prob_below(ends) == approx([0.05, 0.95], abs=error)
@@ -74,15 +80,21 @@ def test_the_prior_alone_returns_what_was_stated(name):
 def test_stated_priors_replace_the_default_exactly(name, failures):
     data = failed_and_survived(failures, [500] * 30)
     spec = "beta(8,2)" if name == "R(300)" else "loguniform(10,1e7)"
-    fit = wo.fit(wo.Weibull(shape="lognormal(0.4,0.7)", priors={name: spec}), data, engine="importance")
+    fit = wo.fit(
+        wo.Weibull(shape="lognormal(0.4,0.7)", priors={name: spec}), data, engine="importance"
+    )
 
     def weibull(log_shape, x):
         shape = np.exp(log_shape)
-        time, hazard = {"scale": (np.exp(x), 1), "B10": (np.exp(x), -np.log(0.9))}.get(name, (300, np.exp(x)))
+        time, hazard = {"scale": (np.exp(x), 1), "B10": (np.exp(x), -np.log(0.9))}.get(
+            name, (300, np.exp(x))
+        )
         return stats.weibull_min(shape, scale=time / hazard ** (1 / shape))
 
     def log_density(log_shape, x):
-        life = stats.beta(8, 2).logpdf(np.exp(-np.exp(x))) + x - np.exp(x) if name == "R(300)" else 0
+        life = (
+            stats.beta(8, 2).logpdf(np.exp(-np.exp(x))) + x - np.exp(x) if name == "R(300)" else 0
+        )
         shape = stats.norm(0.4, 0.7).logpdf(log_shape)
         return life + shape + reference.log_likelihood(weibull(log_shape, x), data)
 
@@ -92,7 +104,9 @@ def test_stated_priors_replace_the_default_exactly(name, failures):
     assert fit.diagnostics.ok
     reference.assert_same_distribution(fit.parameter("shape"), np.exp(points[0]), weights, size)
     with np.errstate(all="ignore"):
-        reference.assert_same_distribution(fit.life(0.01), weibull(*points).ppf(0.01), weights, size)
+        reference.assert_same_distribution(
+            fit.life(0.01), weibull(*points).ppf(0.01), weights, size
+        )
 
 
 def test_the_weibull_default_is_the_documented_density():
@@ -100,12 +114,16 @@ def test_the_weibull_default_is_the_documented_density():
     shapes, hazards = np.array([0.5, 1, 4]), np.array([0.01, 1, 3])
     documented = stats.lognorm(1.5, scale=1.5).logpdf(shapes) - f * np.log(shapes)
     assert np.diff(priors["shape"].log_density(shapes)) == approx(np.diff(documented))
-    assert np.diff(priors["H(500)"].log_density(hazards)) == approx((0.4 * (1 - f) - 1) * np.diff(np.log(hazards)))
+    assert np.diff(priors["H(500)"].log_density(hazards)) == approx(
+        (0.4 * (1 - f) - 1) * np.diff(np.log(hazards))
+    )
 
 
 def test_the_default_on_life_is_proper():
     prior = wo.fit(wo.Lognormal(), LIFE_TEST).priors["H(500)"]
-    mass = integrate.quad(lambda x: np.exp(x + prior.log_density(np.exp(x))), *np.log([prior.low, prior.high]))
+    mass = integrate.quad(
+        lambda x: np.exp(x + prior.log_density(np.exp(x))), *np.log([prior.low, prior.high])
+    )
     assert mass[0] == approx(1)
 
 
@@ -161,7 +179,10 @@ def test_a_default_that_shapes_the_answer_is_reported():
         (lambda: wo.fit(wo.Weibull(), LIFE_TEST, engine="exact"), "no closed form"),
         (lambda: wo.fit(wo.Weibull(), LIFE_TEST, engine="mcmc"), "no engine"),
         (lambda: wo.fit(wo.Weibull(), LIFE_TEST, seed=-1), "whole number"),
-        (lambda: wo.fit(wo.Weibull(shape=50, scale="uniform(1e-9,1e-8)"), LIFE_TEST), "unit of time"),
+        (
+            lambda: wo.fit(wo.Weibull(shape=50, scale="uniform(1e-9,1e-8)"), LIFE_TEST),
+            "unit of time",
+        ),
     ],
 )
 def test_a_bad_model_names_the_remedy(make, message):

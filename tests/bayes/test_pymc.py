@@ -23,7 +23,9 @@ def test_extend_sample_and_bring_the_draws_back(tmp_path):
     with model.to_pymc(LIFE_TEST) as extended:
         pm.Poisson("field_failures", extended["rate"] * 20_000, observed=12)
         pm.Deterministic("per_year", extended["rate"] * 8760)
-        draws = pm.sample(nuts_sampler="nutpie", tune=1000, chains=4, random_seed=1, progressbar=False)
+        draws = pm.sample(
+            nuts_sampler="nutpie", tune=1000, chains=4, random_seed=1, progressbar=False
+        )
     fit = wo.from_draws(model, LIFE_TEST, draws)
     exact = stats.gamma(2 + 10 + 12, scale=1 / (1400 + LIFE_TEST.lower.sum() + 20_000))
     error = 0.5 / reference.effective_size(fit) ** 0.5
@@ -47,13 +49,20 @@ def test_predictives_are_uncensored_lives_and_the_log_likelihood_counts_units():
     theirs, drawn = stats.weibull_min(2, scale=500), lives.posterior_predictive["life"]
     assert dict(drawn.sizes) == {"chain": 1, "draw": 200, "row": len(data)}
     assert stats.kstest(drawn.to_numpy().ravel(), theirs.cdf).pvalue > 1e-3
-    assert float(draws.log_likelihood["life"][0, 0].sum()) == approx(reference.log_likelihood(theirs, data))
+    assert float(draws.log_likelihood["life"][0, 0].sum()) == approx(
+        reference.log_likelihood(theirs, data)
+    )
 
 
 def test_the_prior_predictive_draws_the_priors():
-    with wo.Weibull(shape=2, scale="loguniform(10,1000)", threshold="normal(100,5)").to_pymc(LIFE_TEST):
+    with wo.Weibull(shape=2, scale="loguniform(10,1000)", threshold="normal(100,5)").to_pymc(
+        LIFE_TEST
+    ):
         prior = pm.sample_prior_predictive(500, random_seed=2, **FAST).prior
-    assert stats.kstest(prior["scale"].to_numpy().ravel(), stats.loguniform(10, 1000).cdf).pvalue > 1e-3
+    assert (
+        stats.kstest(prior["scale"].to_numpy().ravel(), stats.loguniform(10, 1000).cdf).pvalue
+        > 1e-3
+    )
     assert stats.kstest(prior["threshold"].to_numpy().ravel(), stats.norm(100, 5).cdf).pvalue > 1e-3
 
 
@@ -110,7 +119,9 @@ def test_the_log_likelihood_on_request_is_per_unit():
     first = {name: float(idata.posterior[name][0, 0]) for name in ("shape", "scale")}
     terms = idata.log_likelihood["life"][0, 0]
     assert len(terms) == data.units
-    assert float(terms.sum()) == approx(reference.log_likelihood(reference.SCIPY["weibull"](**first), data))
+    assert float(terms.sum()) == approx(
+        reference.log_likelihood(reference.SCIPY["weibull"](**first), data)
+    )
     with pytest.raises(wo.WearoutError, match="limit"):
         wo.fit(wo.Exponential(), wo.LifeData([5], count=[10**6])).to_idata(log_likelihood=True)
 

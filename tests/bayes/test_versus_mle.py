@@ -24,9 +24,13 @@ def test_a_stated_prior_is_the_cause():
 
 
 def test_few_failures_are_the_cause():
-    data = failed_and_survived([200, 400], [500] * 20)
+    # The MLE of the shape from three failures is known to run high.
+    data = wo.LifeData([200, 400, 550])
     assert causes(wo.Weibull(), data)["shape"] == "few failures"
-    assert causes(wo.Weibull(shape="loguniform(0.05,20)"), data)["shape"] == "few failures"
+    assert (
+        causes(wo.Weibull(shape="lognormal(0.4,2)", B50="loguniform(1,1e5)"), data)["shape"]
+        == "few failures"
+    )
 
 
 def test_a_shift_with_neither_cause_is_a_warning():
@@ -41,7 +45,10 @@ def test_a_shift_with_neither_cause_is_a_warning():
 def test_draws_of_another_posterior_are_unexplained():
     draws = wo.fit(wo.Weibull(shape=wo.between(2.2, 2.6)), LIFE_TEST).idata
     with pytest.warns(wo.WearoutWarning, match="neither a stated prior nor"):
-        assert wo.from_draws(wo.Weibull(), LIFE_TEST, draws).versus_mle().loc["shape", "cause"] == "unexplained"
+        assert (
+            wo.from_draws(wo.Weibull(), LIFE_TEST, draws).versus_mle().loc["shape", "cause"]
+            == "unexplained"
+        )
 
 
 def test_the_shift_is_in_posterior_standard_deviations():
@@ -49,7 +56,9 @@ def test_the_shift_is_in_posterior_standard_deviations():
     exposure = LIFE_TEST.lower.sum()
     table = wo.fit(wo.Exponential(rate="gamma(500,3e5)"), LIFE_TEST).versus_mle()
     gap = special.digamma(510) - np.log(3e5 + exposure) - np.log(10 / exposure)
-    assert table.loc["rate", "shift_in_sd"] == approx(gap / special.polygamma(1, 510) ** 0.5, rel=0.02)
+    assert table.loc["rate", "shift_in_sd"] == approx(
+        gap / special.polygamma(1, 510) ** 0.5, rel=0.02
+    )
     assert table.loc["mean_life", "mle"] == approx(exposure / 10)
 
 

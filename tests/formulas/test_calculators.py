@@ -51,9 +51,17 @@ def test_published_conditional_reliability():
 
 def test_published_competing_hazards():
     # Johnson and Shirley, ECE 510 Lecture 4: human mortality as two Weibulls.
-    ages, early, late = [1, 2, 3, 4], wo.Weibull(shape=0.15, scale=3e14), wo.Weibull(shape=6, scale=82)
-    assert early.hazard(ages) == approx([0.00101047, 0.000560593, 0.000397164, 0.000311008], rel=1e-5)
-    assert late.hazard(ages) == approx([1.97364e-11, 6.31565e-10, 4.79595e-09, 2.02101e-08], rel=1e-5, abs=0)
+    ages, early, late = (
+        [1, 2, 3, 4],
+        wo.Weibull(shape=0.15, scale=3e14),
+        wo.Weibull(shape=6, scale=82),
+    )
+    assert early.hazard(ages) == approx(
+        [0.00101047, 0.000560593, 0.000397164, 0.000311008], rel=1e-5
+    )
+    assert late.hazard(ages) == approx(
+        [1.97364e-11, 6.31565e-10, 4.79595e-09, 2.02101e-08], rel=1e-5, abs=0
+    )
     failed = 1 - early.reliability(ages) * late.reliability(ages)
     assert failed == approx([0.00671382, 0.00744671, 0.00791182, 0.00825927], rel=1e-5)
 
@@ -67,7 +75,10 @@ def test_matches_scipy(name, parameters):
         (model.failure_probability(TIMES), theirs.cdf(TIMES)),
         (model.density(TIMES), theirs.pdf(TIMES)),
         (model.hazard(TIMES), theirs.pdf(TIMES) / theirs.sf(TIMES)),
-        (model.hazard_in_fit(TIMES, hours_per_unit=24), theirs.pdf(TIMES) / theirs.sf(TIMES) * 1e9 / 24),
+        (
+            model.hazard_in_fit(TIMES, hours_per_unit=24),
+            theirs.pdf(TIMES) / theirs.sf(TIMES) * 1e9 / 24,
+        ),
         (model.cumulative_hazard(TIMES), -theirs.logsf(TIMES)),
         (model.life(fractions), theirs.ppf(fractions)),
         (model.mean_life(), theirs.mean()),
@@ -82,9 +93,12 @@ def test_mean_remaining_life_matches_quadrature(name, parameters):
     theirs = SCIPY[name](**parameters)
     with np.errstate(all="ignore"):
         expected = [
-            integrate.quad(lambda t, a=age: theirs.sf(t) / theirs.sf(a), age, np.inf)[0] for age in TIMES
+            integrate.quad(lambda t, a=age: theirs.sf(t) / theirs.sf(a), age, np.inf)[0]
+            for age in TIMES
         ]
-    assert wo.LifeModel(name, **parameters).mean_remaining_life(age=TIMES) == approx(expected, rel=1e-6)
+    assert wo.LifeModel(name, **parameters).mean_remaining_life(age=TIMES) == approx(
+        expected, rel=1e-6
+    )
 
 
 def test_mean_remaining_life_of_a_very_heavy_tail():
@@ -128,7 +142,9 @@ def test_any_quantity_can_fix_the_life(name):
     family, theirs = FAMILIES[name], SCIPY[name](**TYPICAL[name])
     spread = {k: v for k, v in TYPICAL[name].items() if k != family.location}
     anchors = {"B20": theirs.ppf(0.2), "R(300)": theirs.sf(300), "H(300)": -theirs.logsf(300)}
-    for anchor, value in (anchors | ({"mean_life": theirs.mean()} if family.finite_mean else {})).items():
+    for anchor, value in (
+        anchors | ({"mean_life": theirs.mean()} if family.finite_mean else {})
+    ).items():
         model = wo.LifeModel(name, priors=spread | {anchor: value})
         assert model.parameter(family.location) == approx(TYPICAL[name][family.location])
 

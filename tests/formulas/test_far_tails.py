@@ -31,9 +31,17 @@ TAILS = {
     "exponential": (lambda t, m, s: extreme(mp.log(t) - m), 1e-305, 900),
     "weibull": (lambda t, m, s: extreme(s * (mp.log(t) - m)), 1e-200, 30),
     "lognormal": (lambda t, m, s: gaussian((mp.log(t) - m) / s), 1e-60, 1e60),
-    "loglogistic": (lambda t, m, s: [1 / (1 + (t / mp.exp(m)) ** (k * s)) for k in (-1, 1)], 1e-200, 1e200),
+    "loglogistic": (
+        lambda t, m, s: [1 / (1 + (t / mp.exp(m)) ** (k * s)) for k in (-1, 1)],
+        1e-200,
+        1e200,
+    ),
     "gamma": (lambda t, m, s: gamma(s, t / mp.exp(m)), 1e-200, 800),
-    "birnbaum-saunders": (lambda t, m, s: gaussian(2 * mp.sinh((mp.log(t) - m) / 2) / s), 1e-5, 1e5),
+    "birnbaum-saunders": (
+        lambda t, m, s: gaussian(2 * mp.sinh((mp.log(t) - m) / 2) / s),
+        1e-5,
+        1e5,
+    ),
     "normal": (lambda t, m, s: gaussian((t - m) / s), -300, 300),
     "sev": (lambda t, m, s: extreme((t - m) / s), -3000, 20),
 }
@@ -49,7 +57,10 @@ def test_value_and_gradient_in_both_tails(name):
         value = getattr(symbolic, method)(time)
         slopes = pt.grad(value, [location, spread], disconnected_inputs="ignore")
         compiled = pytensor.function(
-            [time, location, spread], [value, *slopes], mode="FAST_COMPILE", on_unused_input="ignore"
+            [time, location, spread],
+            [value, *slopes],
+            mode="FAST_COMPILE",
+            on_unused_input="ignore",
         )
         for t in times:
             with mp.workdps(50), np.errstate(all="ignore"):
@@ -57,7 +68,9 @@ def test_value_and_gradient_in_both_tails(name):
                 def exact(m, s, t=t, side=side):
                     return mp.log(formula(mp.mpf(t), m, s)[side])
 
-                expected = [float(mp.diff(exact, (0, 2), order)) for order in ((0, 0), (1, 0), (0, 1))]
+                expected = [
+                    float(mp.diff(exact, (0, 2), order)) for order in ((0, 0), (1, 0), (0, 1))
+                ]
                 assert getattr(numeric, method)(np.float64(t)) == approx(expected[0], rel=1e-10)
                 assert [float(x) for x in compiled(t, 0, 2)] == approx(expected, rel=1e-8)
 
@@ -76,7 +89,9 @@ def test_incomplete_gamma_matches_mpmath(shape):
 @pytest.mark.parametrize("scale", [300, 10, 1])
 def test_weibull_model_at_scales_that_a_sampler_may_start_from(scale):
     times = np.array([120, 260, 400])
-    model = wo.Weibull(shape=2, scale="loguniform(0.1, 1e4)").to_pymc(failed_and_survived(times[:2], times[2:]))
+    model = wo.Weibull(shape=2, scale="loguniform(0.1, 1e4)").to_pymc(
+        failed_and_survived(times[:2], times[2:])
+    )
     from pymc.model.transform.conditioning import remove_value_transforms
 
     model = remove_value_transforms(model)
@@ -91,7 +106,7 @@ def test_weibull_model_at_scales_that_a_sampler_may_start_from(scale):
 @pytest.mark.parametrize(("start", "end"), [(1e-200, 2e-200), (30, 30.01), (1, 1 + 1e-6)])
 def test_an_interval_keeps_its_digits(start, end):
     with mp.workdps(500):
-        expected = float(mp.log(mp.exp(-mp.mpf(start) ** 2) - mp.exp(-mp.mpf(end) ** 2)))
+        expected = float(mp.log(mp.exp(-(mp.mpf(start) ** 2)) - mp.exp(-(mp.mpf(end) ** 2))))
     with np.errstate(all="ignore"):
         found = Distribution(FAMILIES["weibull"], 0.0, 2.0).log_between(start, end)
     assert found == approx(expected, rel=1e-9)

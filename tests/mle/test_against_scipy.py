@@ -14,10 +14,14 @@ from wearout.distributions import FAMILIES
 
 def climb(name, data, start):
     def loss(logs):
-        return -reference.log_likelihood(SCIPY[name](**dict(zip(start, np.exp(logs), strict=True))), data)
+        return -reference.log_likelihood(
+            SCIPY[name](**dict(zip(start, np.exp(logs), strict=True))), data
+        )
 
     options = {"xatol": 1e-8, "fatol": 1e-11}
-    found = optimize.minimize(loss, np.log(list(start.values())), method="Nelder-Mead", options=options)
+    found = optimize.minimize(
+        loss, np.log(list(start.values())), method="Nelder-Mead", options=options
+    )
     return dict(zip(start, np.exp(found.x), strict=True)), -found.fun
 
 
@@ -46,16 +50,25 @@ def test_a_three_parameter_weibull():
     parameters, _ = climb("weibull", data, {"shape": 2, "scale": 200, "threshold": 100})
     assert fit.parameters == approx(parameters, rel=1e-5)
     assert "local maximum" in fit.warnings[0]
-    for held in ({"threshold": fit.parameter("threshold").lower(0.9)}, {"shape": fit.parameter("shape").upper(0.9)}):
+    for held in (
+        {"threshold": fit.parameter("threshold").lower(0.9)},
+        {"shape": fit.parameter("shape").upper(0.9)},
+    ):
         narrower = wo.mle.fit(fit.model.with_priors(held), data)
-        assert 2 * (fit.log_likelihood - narrower.log_likelihood) == approx(stats.norm.ppf(0.9) ** 2, abs=1e-4)
+        assert 2 * (fit.log_likelihood - narrower.log_likelihood) == approx(
+            stats.norm.ppf(0.9) ** 2, abs=1e-4
+        )
 
     def at(point):
         return reference.log_likelihood(stats.weibull_min(point[0], point[2], point[1]), data)
 
     best, steps = np.array(list(parameters.values())), np.diag([1e-3, 0.02, 0.02])
     hessian = [
-        [(at(best + a + b) - at(best + a - b) - at(best - a + b) + at(best - a - b)) / (4 * a.sum() * b.sum()) for a in steps]
+        [
+            (at(best + a + b) - at(best + a - b) - at(best - a + b) + at(best - a - b))
+            / (4 * a.sum() * b.sum())
+            for a in steps
+        ]
         for b in steps
     ]
     assert fit.covariance.to_numpy() == approx(-np.linalg.inv(hessian), rel=1e-3)
@@ -83,7 +96,9 @@ def test_the_likelihood_ratio_test():
     exponential, weibull = (wo.mle.fit(m, LIFE_TEST) for m in (wo.Exponential(), wo.Weibull()))
     statistic = 2 * (-75.1218 - 10 * (np.log(10 / LIFE_TEST.lower.sum()) - 1))
     test = wo.mle.likelihood_ratio_test(exponential, weibull)
-    assert (test.statistic, test.p_value) == approx((statistic, stats.chi2(1).sf(statistic)), rel=1e-4)
+    assert (test.statistic, test.p_value) == approx(
+        (statistic, stats.chi2(1).sf(statistic)), rel=1e-4
+    )
     for wrong, message in [
         ((weibull, exponential), "not a special case"),
         ((exponential, wo.mle.fit(wo.Lognormal(), LIFE_TEST)), "not a special case"),
@@ -95,7 +110,9 @@ def test_the_likelihood_ratio_test():
 
 def test_the_likelihood_ratio_test_of_two_lots():
     lots = [[10, 20, 60], [200, 400]]
-    pooled, *separate = (wo.mle.fit(wo.Exponential(), wo.LifeData(t)) for t in (lots[0] + lots[1], *lots))
+    pooled, *separate = (
+        wo.mle.fit(wo.Exponential(), wo.LifeData(t)) for t in (lots[0] + lots[1], *lots)
+    )
     test = wo.mle.likelihood_ratio_test(pooled, separate)
     assert test.statistic == approx(2 * (5 * np.log(138) - 3 * np.log(30) - 2 * np.log(300)))
     assert test.degrees_of_freedom == 1

@@ -1,4 +1,4 @@
-"""Made-up tables of the kinds that trip fitting programs. The values are from SciPy's optimisers."""
+"""Made-up tables of the kinds that trip fitting programs. The values are SciPy's."""
 
 import numpy as np
 import pandas as pd
@@ -36,10 +36,15 @@ AFTER_ZERO = [35, 80, 150, 240]
         (sheet(EIGHT[:-1], "FFSFFSS", [1, 1, 1, 1, 1, 2, 1]), (2.26482, 791.087, -30.7723)),
         (pd.DataFrame(SPANS | {"count": [1, 2, 4, 7, 1, 25]}), (1.28088, 1798.52, -47.7996)),
         (
-            wo.LifeData(lower=[0, *AFTER_ZERO, 300], upper=[1, *AFTER_ZERO, None], count=[1] * 5 + [5]),
+            wo.LifeData(
+                lower=[0, *AFTER_ZERO, 300], upper=[1, *AFTER_ZERO, None], count=[1] * 5 + [5]
+            ),
             (0.470011, 722.583, -33.2571),
         ),
-        (sheet([8, 35, 110, 260, 540, 900, 1200], "FFFFFFS", [1] * 6 + [2]), (0.604041, 680.052, -44.1414)),
+        (
+            sheet([8, 35, 110, 260, 540, 900, 1200], "FFFFFFS", [1] * 6 + [2]),
+            (0.604041, 680.052, -44.1414),
+        ),
     ],
 )
 def test_shape_scale_and_log_likelihood(data, expected):
@@ -57,7 +62,9 @@ def test_bounds_on_reliability_stay_in_range():
 
 
 def test_bounds_name_their_method():
-    ratio, wald = (wo.mle.fit(wo.Weibull(), THREE_IN_SEVEN, bounds=b) for b in ("likelihood-ratio", "wald"))
+    ratio, wald = (
+        wo.mle.fit(wo.Weibull(), THREE_IN_SEVEN, bounds=b) for b in ("likelihood-ratio", "wald")
+    )
     assert ratio.parameter("scale").interval(0.95) == five_digits((130.365, 239774.0))
     assert wald.parameter("scale").interval(0.95) == five_digits((70.068, 7009.05))
     assert wald.parameter("shape").interval(0.95) == five_digits((0.205664, 1.68348))
@@ -80,19 +87,30 @@ def test_a_fixed_shape(data, shape, scale):
 
 def test_the_profile_of_a_threshold_rises_without_limit():
     data = wo.LifeData([410, 520, 660, 810])
-    profile = [wo.mle.fit(wo.Weibull(threshold=410 - gap), data).log_likelihood for gap in (400, 10, 0.01, 1e-8)]
+    profile = [
+        wo.mle.fit(wo.Weibull(threshold=410 - gap), data).log_likelihood
+        for gap in (400, 10, 0.01, 1e-8)
+    ]
     assert profile == five_digits([-25.706, -25.192, -22.2382, -11.8194])
 
 
 @pytest.mark.parametrize(
     ("model", "data", "message"),
     [
-        (wo.Weibull(), failed_and_survived([5200], [1900, 3300, 4100, 5050]), "also the longest time.*Fix shape"),
+        (
+            wo.Weibull(),
+            failed_and_survived([5200], [1900, 3300, 4100, 5050]),
+            "also the longest time.*Fix shape",
+        ),
         (wo.Lognormal(), wo.LifeData([7, 7, 7]), "also the longest time.*Fix sigma"),
         (wo.Weibull(shape=2), wo.LifeData([1500, 2200], [0, 0]), "No unit failed"),
         (wo.Weibull(threshold=True), wo.LifeData([410, 520, 660, 810]), "grows without limit"),
         (wo.Exponential(), wo.LifeData(lower=[0, 0], upper=[5, 9]), "failed by its first check"),
-        (wo.Weibull(), wo.LifeData(lower=[0, 100], upper=[100, None]), "before 100 or to have outlived"),
+        (
+            wo.Weibull(),
+            wo.LifeData(lower=[0, 100], upper=[100, None]),
+            "before 100 or to have outlived",
+        ),
         (wo.Weibull(), wo.LifeData(lower=[0, 100], upper=[100, 200]), "scatter shrinks"),
         (wo.Weibull(), wo.LifeData(lower=[0, 100], upper=[50, None]), "scatter grows"),
         # Times in the later half of their window suit no exponential better than a uniform.

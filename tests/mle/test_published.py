@@ -17,7 +17,26 @@ def intervals(spans, survivors):
     )
 
 
-CELL_105 = [171, 187, 189, 266, 275, 285, 301, 302, 305, 316, 317, 324, 349, 350, 386, 405, 480, 493]
+CELL_105 = [
+    171,
+    187,
+    189,
+    266,
+    275,
+    285,
+    301,
+    302,
+    305,
+    316,
+    317,
+    324,
+    349,
+    350,
+    386,
+    405,
+    480,
+    493,
+]
 CELL_105 += [530, 534, 536, 567, 589, 598, 599, 614, 620, 650, 668, 685, 718, 795, 854, 917, 926]
 CELL_125 = [24, 42, 92, 93, 141, 142, 143, 159, 181, 188, 194, 199, 207, 213, 243, 256, 259, 290]
 CELL_125 += [294, 305, 392, 454, 502, 696]
@@ -30,9 +49,13 @@ CELLS = [
 
 def test_nist_weibull():
     # NIST/SEMATECH e-Handbook, 8.4.1.3.
-    fit, wald = (wo.mle.fit(wo.Weibull(), LIFE_TEST, bounds=b) for b in ("likelihood-ratio", "wald"))
+    fit, wald = (
+        wo.mle.fit(wo.Weibull(), LIFE_TEST, bounds=b) for b in ("likelihood-ratio", "wald")
+    )
     shape, scale = fit.parameter("shape"), fit.parameter("scale")
-    assert (shape.estimate, scale.estimate, fit.log_likelihood) == five_digits((1.72563, 606.005, -75.1218))
+    assert (shape.estimate, scale.estimate, fit.log_likelihood) == five_digits(
+        (1.72563, 606.005, -75.1218)
+    )
     assert np.log(scale.interval(0.95)) == five_digits([6.08126, 7.01733])
     assert 1 / np.array(shape.interval(0.95)) == five_digits([1.1009, 0.345611])
     assert np.log(wald.parameter("scale").interval(0.95)) == five_digits([6.00445, 6.80933])
@@ -49,7 +72,9 @@ def test_nist_lognormal_cells():
     assert [f.log_likelihood for f in fits] == five_digits([-53.3546, -265.232, -156.525])
     mu, sigma = fits[2].parameter("mu"), fits[2].parameter("sigma")
     assert (mu.standard_error, sigma.standard_error) == five_digits((0.162521, 0.118481))
-    assert (*mu.interval(0.95), *sigma.interval(0.95)) == five_digits((5.00303, 5.66729, 0.623917, 1.1122))
+    assert (*mu.interval(0.95), *sigma.interval(0.95)) == five_digits(
+        (5.00303, 5.66729, 0.623917, 1.1122)
+    )
 
 
 @pytest.mark.parametrize(
@@ -96,7 +121,9 @@ def test_transmission_parts(data, scale, shape, b10, log_likelihood):
     ("data", "rows", "log_likelihood"),
     [
         (
-            wo.LifeData([170, 205, 207, 240, 275, 285, 324, 328, 334, 352, 385, 479, 500, 607, 701]),
+            wo.LifeData(
+                [170, 205, 207, 240, 275, 285, 324, 328, 334, 352, 385, 479, 500, 607, 701]
+            ),
             [
                 (5.80604, 5.63906, 5.97301),
                 (0.393152, 0.291164, 0.530863),
@@ -126,9 +153,13 @@ def test_oxygen_sensors(data, rows, log_likelihood):
 
 def test_exponential():
     # Yang (2007), Examples 7.7 and 7.8. The book's Wald bound is on the mean itself, not its log.
-    times = np.array([88, 105, 141, 344, 430, 516, 937, 1057, 1222, 1230, 1513, 1774, 2408, 2920, 2952])
+    times = np.array(
+        [88, 105, 141, 344, 430, 516, 937, 1057, 1222, 1230, 1513, 1774, 2408, 2920, 2952]
+    )
     mean = wo.mle.fit(wo.Exponential(), wo.LifeData(times)).mean_life()
-    assert (mean.estimate, mean.estimate - 1.281552 * mean.standard_error) == five_digits((1175.8, 786.733))
+    assert (mean.estimate, mean.estimate - 1.281552 * mean.standard_error) == five_digits(
+        (1175.8, 786.733)
+    )
     stopped = wo.LifeData(np.minimum(times, 1100), times < 1100)
     assert wo.mle.fit(wo.Exponential(), stopped).mean_life().estimate == five_digits(1414.75)
 
@@ -144,12 +175,16 @@ def test_exponential():
     ],
 )
 def test_weibull_estimates(data, shape, scale):
-    assert wo.mle.fit(wo.Weibull(), data).parameters == five_digits({"shape": shape, "scale": scale})
+    assert wo.mle.fit(wo.Weibull(), data).parameters == five_digits(
+        {"shape": shape, "scale": scale}
+    )
 
 
 def test_two_parameter_exponential():
     # Lamberson, Materials Reliability, Example 6.
-    springs = failed_and_survived([61.0, 64.1, 64.6, 66.2, 73.9, 75.0, 77.4, 79.8, 80.5, 83.6], [83.6] * 40)
+    springs = failed_and_survived(
+        [61.0, 64.1, 64.6, 66.2, 73.9, 75.0, 77.4, 79.8, 80.5, 83.6], [83.6] * 40
+    )
     fit = wo.mle.fit(wo.Exponential(threshold=True), springs)
     assert fit.parameters == five_digits({"rate": 1 / 102.01, "threshold": 61})
     # The profile is -r ln(total time past the threshold), so its bound has a closed form.

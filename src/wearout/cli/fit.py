@@ -11,7 +11,10 @@ from wearout.cli import options, output
 from wearout.errors import ModelError, WearoutError
 from wearout.text import quoted
 
-_DISTRIBUTIONS = "weibull (default), exponential, lognormal, loglogistic, gamma, birnbaum-saunders, normal or sev."
+_DISTRIBUTIONS = (
+    "weibull (default), exponential, lognormal, loglogistic, gamma, birnbaum-saunders, normal "
+    "or sev."
+)
 
 
 def command(

@@ -114,4 +114,5 @@ class PosteriorEstimate(Estimate):
 def _shown(value: Numbers) -> str:
     if np.ndim(value) == 0:
         return short_number(value)
-    return np.array2string(value, formatter={"float_kind": short_number}, threshold=8)
+    formatter: Any = {"float_kind": short_number}
+    return np.array2string(value, formatter=formatter, threshold=8)

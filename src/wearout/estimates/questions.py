@@ -43,7 +43,7 @@ class LifeQuestions(ABC, Generic[Answer]):
         return self._answer(parameter(name, positive=name not in ("mu", "threshold")))
 
     def quantity(self, name: str) -> Answer:
-        """A quantity by its name in tables: a parameter, mean_life, B10, R(1000), F, f, h, H or FIT."""
+        """A quantity by name: a parameter, mean_life, B10, or R, F, f, h, H or FIT as R(1000)."""
         if match := re.fullmatch(r"B([\d.e+-]+)", name):
             return self.life(_numbers(match[1], "B-life's percentage") / 100)
         at_time = {

@@ -87,7 +87,8 @@ class Diagnostics:
     def verdict(self) -> str:
         """The verdict, as a sentence or two."""
         if not self.ok:
-            return f"DO NOT RELY ON THESE NUMBERS. The fit failed its checks: {'. Also, '.join(self._faults)}."
+            faults = ". Also, ".join(self._faults)
+            return f"DO NOT RELY ON THESE NUMBERS. The fit failed its checks: {faults}."
         confirmed = " A second run, with NUTS on the PyMC model, agrees." if self.nuts else ""
         return _PASSED.get(self.engine, "The chains converged and passed their checks.") + confirmed
 

@@ -81,7 +81,9 @@ def _compiled_for(problem: Problem) -> Any:
         return _compile(pymc_model.build(problem))[0]
     key = pymc_model.structure(problem)
     with _lock:
-        _compiled[key] = _compiled.pop(key, None) or _compile(pymc_model.build(problem))
+        if key not in _compiled:
+            _compiled[key] = _compile(pymc_model.build(problem))
+        _compiled.move_to_end(key)
         compiled, names = _compiled[key]
         if len(_compiled) > _MAX_COMPILED:
             _compiled.popitem(last=False)

@@ -67,5 +67,5 @@ def inference_data(groups: Mapping[str, Any]) -> Any:
 
 def group(container: Any, name: str) -> Any:
     """The Dataset of a group of an ``InferenceData`` or a ``DataTree``; None if there is none."""
-    found = getattr(container, name, None)
+    found: Any = getattr(container, name, None)
     return found.to_dataset() if hasattr(found, "children") else found

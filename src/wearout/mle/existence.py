@@ -22,7 +22,7 @@ def obstacle(coordinates: LifeCoordinates) -> str | None:
     if (lower <= np.maximum(data.entry[counted], coordinates.threshold or 0)).all():
         return (
             "Every unit had failed by its first check, so the likelihood keeps rising as life "
-            "shrinks and has no maximum. Add a unit that was seen working, or state a prior on life."
+            "shrinks and has no maximum. Fix the life or give it a prior."
         )
     if not (coordinates.free_spread and family.spread):
         return None

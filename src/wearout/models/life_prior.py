@@ -143,13 +143,9 @@ class LifePrior(JointPrior):
         if anchor.name == self.family.location or highest == 0:
             return prior
         latest = min(highest, first_failure) if life_is_default else highest
-        if (
-            anchor.kind in ("R", "H")
-            and anchor.argument
-            and latest <= anchor.argument * (1 + 1e-11)
-        ):
-            if lowest < anchor.argument:
-                return prior
+        time = anchor.argument if anchor.kind in ("R", "H") else None
+        if time is not None and lowest < time and latest <= time * (1 + 1e-11):
+            return prior
         remedy = f"State the prior on life on {self.family.location}, or lower the threshold."
         if life_is_default:
             raise ModelError(

@@ -16,7 +16,7 @@ from wearout.ops import Tensor
 def observe_lives(
     subject: Distribution, data: Mapping[str, Tensor], kinds: tuple[tuple[Span, ...], ...]
 ) -> None:
-    """Add ``life``: its log density is each row's, counts included; a draw is an uncensored life."""
+    """Add ``life``: each row's log density, counts included. A draw is an uncensored life."""
     family = subject.family
     parameters = [subject.location, subject.spread, subject.threshold]
     parameters = [pt.as_tensor(x, dtype="float64") for x in parameters if x is not None]

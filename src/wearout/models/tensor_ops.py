@@ -1,8 +1,12 @@
 """``Ops`` for PyTensor, with the care in the far tails that its own functions lack."""
 
+from types import SimpleNamespace
+from typing import Any
+
 import numpy as np
 import pytensor.tensor as pt
-from pytensor.gradient import disconnected_grad
+from pytensor import scalar
+from pytensor.tensor.elemwise import Elemwise
 
 from wearout.ops import LOG_HALF, Ops, Tensor, guess_log_gamma_quantile, integrate_gamma_tails
 
@@ -41,17 +45,44 @@ def _log_gamma_tails(shape: Tensor, log_x: Tensor) -> tuple[Tensor, Tensor]:
     return integrate_gamma_tails(PYTENSOR, _double(shape), _double(log_x))
 
 
+class _WithoutGradient:
+    """PyMC's rewrites remove ``disconnected_grad``, so the operation itself has to say so."""
+
+    def connection_pattern(self, node: Any) -> list[list[bool]]:
+        return [[False], [False]]
+
+
+class _LowerInverse(_WithoutGradient, scalar.GammaIncInv):
+    pass
+
+
+class _UpperInverse(_WithoutGradient, scalar.GammaIncCInv):
+    pass
+
+
+def _like(original: Any, kind: type) -> Elemwise:
+    """A ``kind`` set up as ``original`` is, since PyTensor 2 and 3 construct them differently."""
+    operation: Any = object.__new__(kind)
+    vars(operation).update(vars(original))
+    return Elemwise(operation)
+
+
+_INVERSES = SimpleNamespace(
+    gammaincinv=_like(scalar.gammaincinv, _LowerInverse),
+    gammainccinv=_like(scalar.gammainccinv, _UpperInverse),
+)
+
+
 def _log_gamma_quantile(shape: Tensor, hazard: Tensor) -> Tensor:
     # PyTensor's inverse has no gradient in the shape. One Newton step from its answer moves
     # nothing, but has the gradient that the implicit function theorem gives.
     shape, hazard = _double(shape), _double(hazard)
-    w = guess_log_gamma_quantile(PYTENSOR, pt, disconnected_grad(shape), disconnected_grad(hazard))
-    w = disconnected_grad(w)
+    w = guess_log_gamma_quantile(PYTENSOR, _INVERSES, shape, hazard)
     log_p, log_q = _log_gamma_tails(shape, w)
     log_pdf = shape * w - pt.exp(w) - pt.gammaln(shape)
-    early = hazard < 1
-    miss = _where(early, pt.log1mexp(-hazard) - log_p, log_q + hazard)
-    return w + miss * disconnected_grad(pt.exp(_where(early, log_p, log_q) - log_pdf))
+    early, log_failed = hazard < 1, pt.log1mexp(-hazard)
+    miss = _where(early, log_failed - log_p, log_q + hazard)
+    return w + miss * pt.exp(_where(early, log_failed, -hazard) - log_pdf)
 
 
 PYTENSOR: Ops = Ops(

@@ -43,7 +43,9 @@ class _Position:
         if value == self.median or np.isclose(value, self.median, rtol=1e-12, atol=0):
             return 0.0
         width = abs(self._ends[value > self.median] - self.median)
-        return (self.median - value) / width if 0 < width < np.inf and np.isfinite(value) else np.nan
+        return (
+            (self.median - value) / width if 0 < width < np.inf and np.isfinite(value) else np.nan
+        )
 
 
 class Comparison:

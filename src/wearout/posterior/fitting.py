@@ -94,7 +94,7 @@ def from_draws(model: LifeModel, data: Any, draws: Any) -> LifeFit:
 def _column(posterior: Any, name: str) -> np.ndarray:
     if name not in posterior or set(posterior[name].dims) != {"chain", "draw"}:
         raise ModelError(
-            f"The draws lack the variable {name}. Sample model.to_pymc(data), and keep its variables."
+            f"The draws lack the variable {name}. Sample model.to_pymc(data), and keep it."
         )
     return posterior[name].transpose("chain", "draw").to_numpy().astype(float).ravel()
 

@@ -64,9 +64,12 @@ class LifeFit(Fit, OfLifeModel[PosteriorEstimate]):
         assert self.family.spread is not None
         wide = wide_spread(self.family, self._problem.prior.design)  # type: ignore[attr-defined]
         spread, weights = np.log(self._sample.values[self.family.spread.name]), self._sample.weights
-        mean = weights @ spread
+        mean = float(weights @ spread)
         distance = abs(mean - wide.mu) / wide.sigma
-        return distance > 2 and distance * np.sqrt(weights @ (spread - mean) ** 2) > wide.sigma / 2
+        return (
+            distance > 2
+            and distance * float(weights @ (spread - mean) ** 2) ** 0.5 > wide.sigma / 2
+        )
 
     def _classical(self) -> tuple[str, str, Any] | None:
         shape, stated = self.priors.get("shape"), self.model.priors

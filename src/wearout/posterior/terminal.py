@@ -33,10 +33,13 @@ def describe(fit: "Fit", record: Mapping[str, Any]) -> str:
 
 
 def _wrapped(text: str, first: str = "", later: str | None = None) -> list[str]:
-    indents = {"initial_indent": first, "subsequent_indent": first if later is None else later}
     return textwrap.wrap(
-        printable(" ".join(text.split())), _WIDTH, break_on_hyphens=False, **indents
-    )  # type: ignore[arg-type]
+        printable(" ".join(text.split())),
+        _WIDTH,
+        initial_indent=first,
+        subsequent_indent=first if later is None else later,
+        break_on_hyphens=False,
+    )
 
 
 def _columns(rows: _Rows, heading: str, point: str, level: float) -> list[list[str]]:
