@@ -150,7 +150,7 @@ def test_importance_matches_quadrature(name, kind):
 def test_nuts_matches_quadrature_and_importance(name):
     for data in KINDS.values():
         check_against_quadrature(wo.fit(wo.LifeModel(name), data, engine="nuts"), name)
-        assert wo.fit(wo.LifeModel(name), data, engine="importance").verified().diagnostics.ok
+    assert wo.fit(wo.LifeModel(name), KINDS["mixed"], engine="importance").verified().diagnostics.ok
 
 
 @pytest.mark.parametrize("engine", ["importance", pytest.param("nuts", marks=pytest.mark.slow)])

@@ -1,7 +1,7 @@
 import numpy as np
 import pandas as pd
 import pytest
-from pytest import approx  # noqa: PT013
+from pytest import approx
 from scipy import stats
 
 import wearout as wo

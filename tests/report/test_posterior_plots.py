@@ -2,7 +2,7 @@ import re
 
 import numpy as np
 import pytest
-from pytest import approx  # noqa: PT013
+from pytest import approx
 from scipy import integrate, stats
 
 import wearout as wo

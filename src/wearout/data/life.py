@@ -92,7 +92,7 @@ class LifeData:
     @property
     def failures(self) -> int:
         """How many units failed, at a known time or not."""
-        return int(self.count[self.failed].sum())
+        return int((self.count * self.failed).sum())
 
     @property
     def survivors(self) -> int:
@@ -138,6 +138,8 @@ class LifeData:
 
     def _check_truncation(self, check: "_RowCheck") -> None:
         entry, limit = self.entry, self.truncation
+        if not entry.any() and np.isposinf(limit).all():
+            return
         check.refuse(
             (entry < 0) | np.isinf(entry),
             "has an entry age of {0}. Enter the age at which observation began, or 0.",

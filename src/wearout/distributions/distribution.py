@@ -119,17 +119,16 @@ class Distribution:
         time = self.ops.exp(y) if self.family.log_time else y
         return time if self.threshold is None else time + self.threshold
 
-    def _residual(self, time: Tensor) -> tuple[Ops, Tensor, Tensor]:
-        w = self._axis(time) - self.location
+    def _residual(self, time: Tensor, axis: Tensor | None = None) -> tuple[Ops, Tensor, Tensor]:
+        w = (self._axis(time) if axis is None else axis) - self.location
         if self.threshold is not None:
             w = self.ops.where(time > self.threshold, w, 0.0)
         return self.ops, w, self.spread
 
     def _per_unit_time(self, formula: Callable[..., Tensor], time: Tensor) -> Tensor:
-        value = formula(*self._residual(time))
-        if self.family.log_time:
-            value = value - self._axis(time)
-        return self._from_start(time, value, -np.inf)
+        axis = self._axis(time)
+        value = formula(*self._residual(time, axis))
+        return self._from_start(time, value - axis if self.family.log_time else value, -np.inf)
 
     def _from_start(self, time: Tensor, value: Tensor, before: float) -> Tensor:
         if self.threshold is None:

@@ -13,7 +13,7 @@ NO_FAILURES = (
 def obstacle(coordinates: LifeCoordinates) -> str | None:
     """Why there is no maximum, and the remedy; None if nothing is known to prevent one."""
     data, family = coordinates.data, coordinates.family
-    counted = data.count > 0
+    counted = slice(None) if data.count.all() else data.count > 0
     lower, upper, count = data.lower[counted], data.upper[counted], data.count[counted]
     if np.isinf(coordinates.first_failure):
         return NO_FAILURES

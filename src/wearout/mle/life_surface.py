@@ -30,7 +30,7 @@ class LifeCoordinates:
         self.free_threshold = "threshold" in model.priors and "threshold" not in self.fixed
         self.threshold = self.fixed.get("threshold")
         self.size = (self.anchor is None) + self.free_spread
-        failed = self.data.failed & (self.data.count > 0)
+        failed = np.flatnonzero(self.data.failed & (self.data.count > 0))
         self._times, self._counts = self.data.upper[failed], self.data.count[failed]
         self.first_failure = float(self._times.min(initial=np.inf))
 
@@ -79,7 +79,7 @@ class LifeCoordinates:
 
     def _starts(self) -> Array:
         """For a Weibull, the first coordinate is log H at the centre."""
-        share = np.log(max(self.data.failures, 0.5) / self.data.units)
+        share = np.log(max(self._counts.sum(), 0.5) / self.data.units)
         axes = [np.array([0.5, 1, 1]) * share - [0, 0, 1]] if self.anchor is None else []
         if self.free_spread and self.family.spread:
             axes.append(np.array([2, 1, 0, -1, -3, -6]) / self.family.spread.power)

@@ -11,12 +11,10 @@ from numpy.typing import NDArray
 from wearout.arrays import Array
 from wearout.data.life import LifeData
 from wearout.distributions import Distribution
+from wearout.models.blocks import weighted_sum
 from wearout.models.condense import condensed, merged
 from wearout.models.problem import Likelihood
 from wearout.ops import Tensor
-
-#: Draws times rows evaluated at once: small enough to stay in the processor's cache.
-_BLOCK = 2**14
 
 
 class Span(IntEnum):
@@ -48,15 +46,15 @@ class Spans:
     @classmethod
     def between(cls, lower: Array, upper: Array, counted: NDArray[np.bool_]) -> "Spans":
         opened, closed = lower > 0, np.isfinite(upper)
-        kind = np.zeros(len(lower), dtype=np.int8)
-        kind[opened], kind[closed], kind[opened & closed] = Span.AFTER, Span.BEFORE, Span.BETWEEN
-        kind[lower == upper], kind[~counted] = Span.AT, Span.ANY
-        start = np.where(closed & ~opened, upper, lower)
-        return cls(kind, start, np.where(closed, upper, start))
+        # Arithmetic on the codes, since assigning through a mask is slow on a large table.
+        kind = (opened.view(np.int8) + 2 * closed.view(np.int8) + 1) * (opened | closed)
+        kind = (kind - 3 * (lower == upper).view(np.int8)) * counted
+        start = np.where(kind == int(Span.BEFORE), upper, lower)
+        return cls(kind, start, np.where(kind == int(Span.BETWEEN), upper, start))
 
     def groups(self) -> Iterator[tuple[Span, NDArray[np.intp]]]:
         for kind in LOG_PROBABILITY:
-            if (rows := np.flatnonzero(self.kind == kind)).size:
+            if (rows := np.flatnonzero(self.kind == int(kind))).size:
                 yield kind, rows
 
 
@@ -99,17 +97,13 @@ class LifeLikelihood(Likelihood):
         ]
 
     def __call__(self, subject: Distribution, draws: int) -> Array:
-        total = np.zeros(draws)
-        for term in self._terms:
-            rows = min(len(term.start), _BLOCK)
-            for first in range(0, draws, step := _BLOCK // rows):
-                some = slice(first, first + step)
-                block = subject if step >= draws else subject.map(lambda x, s=some: x[s])  # type: ignore[misc]
-                for row in range(0, len(term.start), rows):
-                    part = slice(row, row + rows)
-                    start, end = term.start[part, None], term.end[part, None]
-                    total[some] += term.weight[part] @ LOG_PROBABILITY[term.kind](block, start, end)
-        return total
+        sums = (
+            weighted_sum(
+                LOG_PROBABILITY[term.kind], subject, draws, term.start, term.end, term.weight
+            )
+            for term in self._terms
+        )
+        return sum(sums, np.zeros(draws))
 
     def by_row(self, subject: Distribution, draws: int) -> Array:
         total = np.zeros((len(self.table), draws))

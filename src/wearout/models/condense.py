@@ -11,11 +11,16 @@ _BINS = 128
 def merged(start: Array, end: Array, weight: Array) -> tuple[Array, Array, Array]:
     """Equal spans as one row, in order, so that row order and repeats cannot change a sum."""
     single = np.array_equal(start, end)
-    order = np.argsort(start) if single else np.lexsort((end, start))
-    start = start[order]
-    end = start if single else end[order]
-    first = np.flatnonzero(np.r_[True, (start[1:] != start[:-1]) | (end[1:] != end[:-1])])
-    return start[first], end[first], np.add.reduceat(weight[order], first)
+    if single and weight.min() == weight.max():
+        start = end = np.sort(start)
+    else:
+        order = np.argsort(start) if single else np.lexsort((end, start))
+        start, end, weight = start[order], end[order], weight[order]
+    new = np.concatenate([[True], (start[1:] != start[:-1]) | (end[1:] != end[:-1])])
+    if new.all():
+        return start, end, weight
+    first = np.flatnonzero(new)
+    return start[first], end[first], np.add.reduceat(weight, first)
 
 
 def condensed(times: Array, weight: Array, log_time: bool) -> tuple[Array, Array] | None:

@@ -93,7 +93,7 @@ def default_threshold(limit: float) -> UniformPrior:
 @cache
 def _complete_exponent(family: Family) -> float:
     """The exponent at which the prior is flat in the location near the last failure of a small
-    complete sample, where H is about 2. It is 0 for the Weibull, and 0.38 for the lognormal."""
+    complete sample, where H is about 2. It is 0 for the Weibull, and 0.37 for the lognormal."""
     log_hazard = np.log(2) + np.array([-0.01, 0, 0.01])
     spread = family.spread.typical if family.spread else 1.0
     steps = np.diff(family.quantile(NUMPY, np.exp(log_hazard), spread))
