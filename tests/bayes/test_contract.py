@@ -14,6 +14,7 @@ import wearout as wo
 from wearout.distributions import FAMILIES
 from wearout.models.censoring import LifeLikelihood
 
+INTERPRETED = pytensor.compile.Mode(linker="py", optimizer="merge")
 NAMES = list(FAMILIES)
 WITH_THRESHOLD = [name for name in NAMES if FAMILIES[name].log_time]
 
@@ -68,7 +69,7 @@ def check_log_density(model, data):
     problem, pm_model = model._problem(data), model.to_pymc(data)
     logp = pm_model.logp()
     outputs = [logp, *pt.grad(logp, pm_model.value_vars)]
-    compiled = pytensor.function(pm_model.value_vars, outputs, mode="FAST_COMPILE")
+    compiled = pytensor.function(pm_model.value_vars, outputs, mode=INTERPRETED)
     starts = problem.starting_points()
     centre = starts[problem.log_density(starts).argmax()]
     scales = problem.coordinate_scales()
