@@ -48,11 +48,20 @@ def percent(fraction: float) -> str:
     return f"{100 * fraction:.10g}%"
 
 
-def interval_text(row: Mapping[str, float]) -> str:
-    """A table row's ``lower`` and ``upper``, in words."""
-    if row["lower"] == row["upper"] and math.isfinite(row["lower"]):
-        return "exactly"
-    return f"{short_number(row['lower'])} to {short_number(row['upper'])}"
+def digits_for(low: float, high: float) -> int:
+    """Enough significant digits to show the width of an interval."""
+    size = max(abs(low), abs(high))
+    if not (0 < high - low < math.inf) or 0.99 < low < high <= 1:
+        return 4
+    return min(max(4, 2 + math.ceil(math.log10(size / (high - low)))), 15)
+
+
+def row_text(row: Mapping[str, float]) -> list[str]:
+    """A table row's estimate and its interval."""
+    digits = digits_for(row["lower"], row["upper"])
+    point, low, high = (short_number(row[key], digits) for key in ("estimate", "lower", "upper"))
+    exact = row["lower"] == row["upper"] and math.isfinite(row["lower"])
+    return [point, "exactly" if exact else f"{low} to {high}"]
 
 
 def aligned(rows: Sequence[Sequence[str]]) -> list[str]:

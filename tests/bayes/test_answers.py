@@ -189,3 +189,17 @@ def test_pareto_k_measures_the_tail_of_the_weights():
 def test_only_checks_that_mean_something_are_shown():
     assert set(wo.fit(wo.Weibull(), LIFE_TEST).diagnostics.figures) == {"pareto_k", "ess"}
     assert wo.fit(wo.Exponential(), LIFE_TEST).diagnostics.figures == {}
+
+
+def test_a_life_below_a_bounded_scale_has_a_mean():
+    fit = wo.fit(wo.Weibull(scale="uniform(300,2000)"), LIFE_TEST)
+    b10 = fit.life(0.1)
+    assert b10.lower() < b10.mean() < b10.upper()
+    with pytest.raises(wo.NoMeanError):
+        fit.life(0.9).mean()
+
+
+def test_a_narrow_interval_is_printed_with_enough_digits():
+    fit = wo.mle.fit(wo.Normal(), wo.LifeData([1_000_001, 1_000_002, 1_000_003, 1_000_006]))
+    assert "mu = 1000003 " in repr(fit.parameter("mu"))
+    assert "1000001.2 to 1000004.8" in repr(fit)

@@ -188,3 +188,24 @@ def test_a_default_that_shapes_the_answer_is_reported():
 def test_a_bad_model_names_the_remedy(make, message):
     with pytest.raises(wo.ModelError, match=message):
         make()
+
+
+def test_a_tied_first_failure_does_not_capture_the_threshold():
+    later = [130, 160, 200, 240, 300, 380, 450, 600]
+    tied = wo.LifeData([100, 100, *later])
+    rounded = wo.LifeData(lower=[99.5, 99.5, *later], upper=[100.5, 100.5, *later])
+    found, expected = (
+        wo.fit(wo.Weibull(threshold=True), d).parameter("shape") for d in (tied, rounded)
+    )
+    assert 0.25 < expected.prob_above(found.estimate) < 0.75
+    with pytest.raises(wo.ModelError, match="tie at 100"):
+        wo.fit(wo.Weibull(shape=0.4, threshold="between(50,150)"), tied)
+    assert wo.fit(wo.Weibull(shape=2, threshold="between(50,150)"), tied).diagnostics.ok
+
+
+@pytest.mark.filterwarnings("ignore:No unit failed")
+@pytest.mark.parametrize("young", [0, 990, 10**5])
+def test_young_survivors_do_not_lend_credit_to_old_ages(young):
+    # Whatever they add, an infinite shape leaves only the ten old units' success run.
+    fit = wo.fit(wo.Weibull(), wo.LifeData([0.01, 5000], [0, 0], count=[young, 10]))
+    assert fit.reliability(5000).lower(0.95) == approx(0.05 ** (1 / 10), abs=0.03)

@@ -131,6 +131,14 @@ def test_limits_at_time_zero(shape, hazard):
         assert (model.reliability(0), model.failure_probability(0)) == (1, 0)
 
 
+def test_limits_at_a_threshold_and_far_out():
+    assert wo.Exponential(rate=0.01, threshold=50).hazard([49, 50]) == approx([0, 0.01])
+    assert wo.Lognormal(mu=5, sigma=30).density(0) == 0
+    assert wo.Gamma(shape=2, scale=3).hazard(1e18) == approx(1 / 3)
+    assert wo.Normal(mu=0, sigma=2).hazard(1e12) == approx(1e12 / 4)
+    assert wo.BirnbaumSaunders(shape=0.5, scale=10).hazard(1e18) == approx(1 / (2 * 0.25 * 10))
+
+
 @every_variant
 def test_random_lives_follow_the_distribution(name, parameters):
     lives = wo.LifeModel(name, **parameters).random_lives(3000, seed=4)
@@ -156,6 +164,10 @@ def test_any_quantity_can_fix_the_life(name):
         (lambda m: m.reliability(-1), "0 or more"),
         (lambda m: m.reliability([1, np.nan]), "finite"),
         (lambda m: m.reliability("soon"), "Give a number"),
+        (lambda m: m.conditional_reliability([1, 2], age=[1, 2, 3]), "do not pair up"),
+        (lambda m: m.random_lives(2.5), "whole number"),
+        (lambda m: m.quantity(10), "no quantity"),
+        (lambda m: wo.Weibull(2, 1000), "shape=..., scale=..."),
         (lambda m: m.parameter("beta"), "shape, scale"),
         (lambda m: m.quantity("meanlife"), "Did you mean mean_life"),
         (lambda m: m.with_priors(scale="between(1,2)").life(0.1), "no value for scale"),

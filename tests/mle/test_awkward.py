@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 import pytest
+from scipy import stats
 from tables import failed_and_survived
 
 import wearout as wo
@@ -129,3 +130,14 @@ def test_a_bound_that_the_data_do_not_set_is_open():
     assert fit.parameter("shape").lower(0.95) == 0
     assert fit.parameter("scale").upper(0.95) == np.inf
     assert 0 < fit.reliability(150).lower(0.95) < fit.reliability(150).upper(0.95) < 1
+
+
+def test_a_bound_at_the_far_end_of_a_ridge():
+    # As the shape grows, R tends to Phi(c / sqrt(t)), so the bound is that of this simpler model.
+    data = wo.LifeData(lower=[0, 100, 200], upper=[100, 200, None], count=[1, 2, 10])
+    fit = wo.mle.fit(wo.BirnbaumSaunders(), data)
+    c = np.linspace(10, 40, 300_001)
+    early, late = stats.norm.cdf(c / 100**0.5), stats.norm.cdf(c / 200**0.5)
+    deviance = 2 * (fit.log_likelihood - np.log((1 - early) * (early - late) ** 2 * late**10))
+    expected = stats.norm.cdf(c[deviance < stats.chi2(1).ppf(0.9)].max() / 1000**0.5)
+    assert fit.reliability(1000).upper(0.95) == pytest.approx(expected, rel=1e-4)

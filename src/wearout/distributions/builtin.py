@@ -60,6 +60,9 @@ class _Normal(_Gaussian):
     def log_pdf(self, ops: Ops, w: Tensor, s: Tensor) -> Tensor:
         return -((w / s) ** 2) / 2 - (ops.log(s) + LOG_ROOT_TWO_PI)
 
+    def log_hazard(self, ops: Ops, w: Tensor, s: Tensor) -> Tensor:
+        return ops.where(w > 1e4 * s, ops.log(w / s**2), super().log_hazard(ops, w, s))
+
     def quantile(self, ops: Ops, hazard: Tensor, s: Tensor) -> Tensor:
         return -s * ops.ndtri_exp(-hazard)
 
@@ -118,6 +121,11 @@ class GammaFamily(Family):
     def log_cdf(self, ops: Ops, w: Tensor, s: Tensor) -> Tensor:
         return ops.log_gamma_tails(s, w)[0]
 
+    def log_hazard(self, ops: Ops, w: Tensor, s: Tensor) -> Tensor:
+        # Far out, the log density and log reliability agree in all their digits.
+        steady = w + ops.log(1 - (s - 1) * ops.exp(-w))
+        return ops.where(w > 14 + ops.log(1 + s), steady, super().log_hazard(ops, w, s))
+
     def quantile(self, ops: Ops, hazard: Tensor, s: Tensor) -> Tensor:
         return ops.log_gamma_quantile(s, hazard)
 
@@ -136,6 +144,10 @@ class BirnbaumSaundersFamily(_Gaussian):
     def log_pdf(self, ops: Ops, w: Tensor, s: Tensor) -> Tensor:
         log_cosh = ops.softplus(w) - w / 2 + LOG_HALF
         return log_cosh - self.score(ops, w, s) ** 2 / 2 - (ops.log(s) + LOG_ROOT_TWO_PI)
+
+    def log_hazard(self, ops: Ops, w: Tensor, s: Tensor) -> Tensor:
+        steady = ops.log(ops.sinh(w) / s**2)
+        return ops.where(self.score(ops, w, s) > 1e4, steady, super().log_hazard(ops, w, s))
 
     def quantile(self, ops: Ops, hazard: Tensor, s: Tensor) -> Tensor:
         return -2 * ops.arcsinh(s * ops.ndtri_exp(-hazard) / 2)

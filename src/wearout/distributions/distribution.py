@@ -82,6 +82,27 @@ class Distribution:
         """The time at which the cumulative hazard reaches ``hazard``."""
         return self._time(self.family.quantile(self.ops, hazard, self.spread))
 
+    def hazard_added(self, mission: Tensor, age: Tensor) -> Tensor:
+        """The cumulative hazard gathered in ``mission``, from ``age``. NumPy only."""
+        before, after = self.log_sf(age), self.log_sf(age + mission)
+        added = np.where(np.isneginf(after), np.inf, np.maximum(before - after, 0))
+        return np.where(mission > 0, added, 0)
+
+    def time_to_add(self, hazard: Tensor, age: Tensor) -> Tensor:
+        """The inverse of ``hazard_added``."""
+        reached = -self.log_sf(age)
+        # Far into the tail the difference of two ages loses its digits, but the hazard is steady.
+        steady = np.where(np.isinf(reached), 0, hazard * np.exp(-self.log_hazard(age)))
+        further = self.time_at(reached + hazard) - age
+        return np.where(np.isfinite(reached) & (reached < 1e8 * hazard), further, steady)
+
+    def limit_at_start(self, formula: str) -> Tensor:
+        """Of "log_pdf" or "log_hazard", where a logarithmic time axis starts. NumPy only."""
+        residuals = np.float64(-1e6), np.float64(-2e6)
+        near, nearer = (getattr(self.family, formula)(NUMPY, w, self.spread) - w for w in residuals)
+        endless = np.where(nearer > near, np.inf, -np.inf)
+        return np.where(np.abs(nearer - near) < 1e-6, near - self.location, endless)
+
     def mean(self) -> Tensor:
         """Mean life, which may be infinite. NumPy only."""
         mean = self._time(self.family.mean(self.ops, self.spread))

@@ -22,7 +22,7 @@ class ClosedFormEstimate(PosteriorEstimate):
     """
 
     def __init__(self, name: str, at_log_odds: Callable[[Array], Array], caveat: str = "") -> None:
-        super().__init__(name, caveat)
+        super().__init__(name, at_log_odds(np.zeros(1)).shape[1:], caveat)
         self._at = at_log_odds
 
     def _bound(self, probability: float) -> Array:

@@ -26,7 +26,7 @@ class DrawnEstimate(PosteriorEstimate):
         require_mean: Callable[[Array], None] = lambda draws: None,
         caveat: str = "",
     ) -> None:
-        super().__init__(name, caveat)
+        super().__init__(name, draws.shape[1:], caveat)
         self.draws, self.weights, self._require_mean = draws, weights, require_mean
 
     @cached_property

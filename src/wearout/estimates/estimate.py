@@ -8,7 +8,8 @@ from numpy.typing import ArrayLike
 
 from wearout.arrays import Array, Numbers, plain
 from wearout.errors import WearoutError
-from wearout.text import quoted, short_number
+from wearout.estimates.arguments import numbers, paired
+from wearout.text import digits_for, quoted, short_number
 
 DEFAULT_LEVEL = 0.9
 
@@ -68,7 +69,9 @@ class Estimate(ABC):
         return self.lower(one_sided), self.upper(one_sided)
 
     def __repr__(self) -> str:
-        point, low, high = (_shown(x) for x in (self.estimate, *self.interval()))
+        ends = self.interval()
+        digits = 4 if np.ndim(ends[0]) else digits_for(*ends)
+        point, low, high = (shown(x, digits) for x in (self.estimate, *ends))
         caveat = f" [{self.caveat}]" if self.caveat else ""
         return f"{self.name} = {point} (90% {self.method} interval {low} to {high}){caveat}"
 
@@ -76,8 +79,11 @@ class Estimate(ABC):
 class PosteriorEstimate(Estimate):
     """An ``Estimate`` that is a probability distribution, so that it also gives probabilities."""
 
-    def __init__(self, name: str, caveat: str = "") -> None:
-        super().__init__(name, "credible", caveat)
+    def __init__(
+        self, name: str, shape: tuple[int, ...], caveat: str = "", method: str = "credible"
+    ) -> None:
+        super().__init__(name, method, caveat)
+        self._shape = shape
 
     @property
     def estimate(self) -> Numbers:
@@ -89,7 +95,8 @@ class PosteriorEstimate(Estimate):
 
     def prob_above(self, value: ArrayLike) -> Numbers:
         """The probability that the quantity exceeds ``value``."""
-        threshold = np.asarray(value, dtype=float)
+        threshold = numbers(value, "value to compare with")
+        paired(threshold, np.empty(self._shape))
         if np.isnan(threshold).any():
             raise WearoutError("The value to compare with is missing (NaN). Give a number.")
         return plain(self._prob_above(threshold))
@@ -111,8 +118,8 @@ class PosteriorEstimate(Estimate):
         """
 
 
-def _shown(value: Numbers) -> str:
+def shown(value: Numbers, digits: int = 4) -> str:
     if np.ndim(value) == 0:
-        return short_number(value)
+        return short_number(value, digits)
     formatter: Any = {"float_kind": short_number}
     return np.array2string(value, formatter=formatter, threshold=8)

@@ -3,6 +3,7 @@
 import re
 from abc import ABC, abstractmethod
 from collections.abc import Callable
+from copy import copy
 from dataclasses import replace
 from typing import Any, Generic, TypeVar
 
@@ -12,6 +13,7 @@ from numpy.typing import ArrayLike
 from wearout.arrays import Array
 from wearout.distributions import Distribution, Family
 from wearout.errors import WearoutError
+from wearout.estimates.arguments import fractions, label, numbers, paired, positive_times, times
 from wearout.estimates.quantity import Quantity, parameter, unchanged
 from wearout.ops import NUMPY
 from wearout.text import quoted, suggestion
@@ -19,18 +21,22 @@ from wearout.text import quoted, suggestion
 Answer = TypeVar("Answer")
 
 
-class LifeQuestions(ABC, Generic[Answer]):
-    """Times and fractions may be single numbers or arrays, in the data's own time unit."""
-
-    @property
-    @abstractmethod
-    def family(self) -> Family:
-        """The distribution's family."""
+class Questions(ABC, Generic[Answer]):
+    """What any model, and any result of one, can be asked."""
 
     @property
     @abstractmethod
     def parameter_names(self) -> tuple[str, ...]:
         """The names that ``parameter`` takes."""
+
+    @property
+    @abstractmethod
+    def standard_quantities(self) -> tuple[str, ...]:
+        """What a summary lists unless it is told otherwise."""
+
+    @abstractmethod
+    def quantity(self, name: str) -> Answer:
+        """A quantity by its name in tables."""
 
     @abstractmethod
     def _answer(self, quantity: Quantity) -> Answer: ...
@@ -42,10 +48,25 @@ class LifeQuestions(ABC, Generic[Answer]):
             raise WearoutError(f"There is no parameter {quoted(name)}. {choices}")
         return self._answer(parameter(name, positive=name not in ("mu", "threshold")))
 
+    def _question(self, name: str) -> Quantity:
+        """The quantity of that name itself, to be put to other results."""
+        echo: Any = copy(self)
+        echo._answer = unchanged
+        return echo.quantity(name)
+
+
+class LifeQuestions(Questions[Answer]):
+    """Times and fractions may be single numbers or arrays, in the data's own time unit."""
+
+    @property
+    @abstractmethod
+    def family(self) -> Family:
+        """The distribution's family."""
+
     def quantity(self, name: str) -> Answer:
         """A quantity by name: a parameter, mean_life, B10, or R, F, f, h, H or FIT as R(1000)."""
-        if match := re.fullmatch(r"B([\d.e+-]+)", name):
-            return self.life(_numbers(match[1], "B-life's percentage") / 100)
+        if match := re.fullmatch(r"B([\d.e+-]+)", name := str(name)):
+            return self.life(numbers(match[1], "B-life's percentage") / 100)
         at_time = {
             "R": self.reliability,
             "F": self.failure_probability,
@@ -63,15 +84,12 @@ class LifeQuestions(ABC, Generic[Answer]):
 
     @property
     def standard_quantities(self) -> tuple[str, ...]:
-        """What a summary lists unless it is told otherwise."""
         return (*self.parameter_names, "mean_life", "B10")
 
     def life(self, fraction: ArrayLike) -> Answer:
         """The age by which ``fraction`` of the units fail: ``life(0.10)`` is B10."""
-        failed = _fractions(fraction)
-        return self._time(
-            _label("B{}", 100 * failed), lambda d, p: d.time_at(-np.log1p(-p)), failed
-        )
+        failed = fractions(fraction)
+        return self._time(label("B{}", 100 * failed), lambda d, p: d.time_at(-np.log1p(-p)), failed)
 
     def mean_life(self) -> Answer:
         """The mean time to failure."""
@@ -79,47 +97,45 @@ class LifeQuestions(ABC, Generic[Answer]):
 
     def reliability(self, time: ArrayLike) -> Answer:
         """R(t), the probability of surviving ``time``."""
-        age = _times(time)
-        return self._probability(_label("R({})", age), _log_cumulative_hazard, -1, age)
+        age = times(time)
+        return self._probability(label("R({})", age), _log_cumulative_hazard, -1, age)
 
     def failure_probability(self, time: ArrayLike) -> Answer:
         """F(t), the probability of failing by ``time``."""
-        age = _times(time)
-        return self._probability(_label("F({})", age), _log_cumulative_hazard, 1, age)
+        age = times(time)
+        return self._probability(label("F({})", age), _log_cumulative_hazard, 1, age)
 
     def conditional_reliability(self, mission: ArrayLike, *, age: ArrayLike) -> Answer:
         """The probability that a unit working at ``age`` survives a further ``mission``."""
-        further, start = np.broadcast_arrays(_times(mission, "mission"), _times(age, "age"))
-        name = _label("R({} more | age {})", further, start)
+        further, start = paired(times(mission, "mission"), times(age, "age"))
+        name = label("R({} more | age {})", further, start)
         return self._probability(name, _log_hazard_added, -1, further, start)
 
     def remaining_life(self, fraction: ArrayLike, *, age: ArrayLike) -> Answer:
         """The further time by which ``fraction`` of the units working at ``age`` fail."""
-        failed, start = np.broadcast_arrays(_fractions(fraction), _times(age, "age"))
-        name = _label("remaining_B{}({})", 100 * failed, start)
+        failed, start = paired(fractions(fraction), times(age, "age"))
+        name = label("remaining_B{}({})", 100 * failed, start)
         return self._time(name, _remaining_life, failed, start, positive=True)
 
     def mean_remaining_life(self, *, age: ArrayLike) -> Answer:
         """The mean further life of a unit working at ``age``."""
-        start = _times(age, "age")
-        name = _label("mean_remaining_life({})", start)
+        start = times(age, "age")
+        name = label("mean_remaining_life({})", start)
         return self._time(name, Distribution.mean_remaining, start, positive=True)
 
     def density(self, time: ArrayLike) -> Answer:
         """f(t), the probability density of failure."""
-        age = _times(time)
-        return self._answer(Quantity(_label("f({})", age), _log_density, np.exp, "density", (age,)))
+        age = times(time)
+        return self._answer(Quantity(label("f({})", age), _log_density, np.exp, "density", (age,)))
 
     def hazard(self, time: ArrayLike) -> Answer:
         """h(t), the failure rate of the units still working, per unit of time."""
-        return self._rate("h({})", lambda d, t: _from_zero(d, d.log_hazard, t), time)
+        return self._rate("h({})", lambda d, t: _from_start(d, "log_hazard", t), time)
 
     def hazard_in_fit(self, time: ArrayLike, *, hours_per_unit: float = 1.0) -> Answer:
         """The hazard in FIT, failures per 1e9 hours. For times in days, ``hours_per_unit=24``."""
-        if not 0 < hours_per_unit < np.inf:
-            raise WearoutError("hours_per_unit must be a positive number, such as 24 for days.")
-        shift = np.log(1e9 / hours_per_unit)
-        return self._rate("FIT({})", lambda d, t: _from_zero(d, d.log_hazard, t) + shift, time)
+        shift = np.log(1e9 / float(positive_times(hours_per_unit, "number of hours per unit")))
+        return self._rate("FIT({})", lambda d, t: _from_start(d, "log_hazard", t) + shift, time)
 
     def cumulative_hazard(self, time: ArrayLike) -> Answer:
         """H(t), which is -ln R(t)."""
@@ -134,8 +150,8 @@ class LifeQuestions(ABC, Generic[Answer]):
         return self._answer(quantity)
 
     def _rate(self, template: str, log_rate: Callable[..., Any], time: ArrayLike) -> Answer:
-        age = _times(time)
-        return self._answer(Quantity(_label(template, age), log_rate, np.exp, "rate", (age,)))
+        age = times(time)
+        return self._answer(Quantity(label(template, age), log_rate, np.exp, "rate", (age,)))
 
     def _probability(
         self, name: str, log_hazard: Callable[..., Any], sign: int, *arguments: Array
@@ -159,80 +175,29 @@ class LifeQuestions(ABC, Generic[Answer]):
         )
 
 
-class LifeQuantities(LifeQuestions[Quantity]):
-    """Answers each question with the question itself, to be put to several results."""
-
-    def __init__(self, asker: LifeQuestions[Any]) -> None:
-        self._asker = asker
-
-    @property
-    def family(self) -> Family:
-        return self._asker.family
-
-    @property
-    def parameter_names(self) -> tuple[str, ...]:
-        return self._asker.parameter_names
-
-    def _answer(self, quantity: Quantity) -> Quantity:
-        return quantity
-
-
 def _log_cumulative_hazard(distribution: Distribution, time: Array) -> Array:
     log_failed = distribution.log_cdf(time)
     return np.where(log_failed < -40, log_failed, np.log(-distribution.log_sf(time)))
 
 
 def _log_density(distribution: Distribution, time: Array) -> Array:
-    return _from_zero(distribution, distribution.log_pdf, time)
+    return _from_start(distribution, "log_pdf", time)
 
 
 def _log_hazard_added(distribution: Distribution, mission: Array, age: Array) -> Array:
-    before, after = distribution.log_sf(age), distribution.log_sf(age + mission)
-    added = np.where(np.isneginf(after), np.inf, np.maximum(before - after, 0))
-    return np.log(np.where(mission > 0, added, 0))
+    return np.log(distribution.hazard_added(mission, age))
 
 
 def _remaining_life(distribution: Distribution, fraction: Array, age: Array) -> Array:
-    added, reached = -np.log1p(-fraction), -distribution.log_sf(age)
-    # Far into the tail the difference of two ages loses its digits, but the hazard barely moves.
-    steady = np.where(np.isinf(reached), 0, added * np.exp(-distribution.log_hazard(age)))
-    further = distribution.time_at(reached + added) - age
-    return np.where(np.isfinite(reached) & (reached < 1e8 * added), further, steady)
+    return distribution.time_to_add(-np.log1p(-fraction), age)
 
 
-def _from_zero(distribution: Distribution, log_rate: Callable[..., Array], time: Array) -> Array:
-    """``log_rate`` at ``time``, with its limit where a logarithmic time axis starts."""
-    if time.all() or not distribution.family.log_time:
-        return log_rate(time)
-    nearer, near = log_rate(np.float64(1e-200)), log_rate(np.float64(1e-100))
-    limit = np.where(np.abs(nearer - near) < 1e-9, near, np.where(nearer > near, np.inf, -np.inf))
-    return np.where(time > 0, log_rate(time), limit)
-
-
-def _label(template: str, *arguments: Array) -> str:
-    return template.format(*(f"{float(a):.12g}" if a.ndim == 0 else "..." for a in arguments))
-
-
-def _numbers(values: ArrayLike, name: str) -> Array:
-    try:
-        return np.array(values, dtype=float)
-    except (TypeError, ValueError):
-        raise WearoutError(f"The {name} is {quoted(values)}. Give a number.") from None
-
-
-def _times(values: ArrayLike, name: str = "time") -> Array:
-    times = _numbers(values, name)
-    bad = times[~((times >= 0) & np.isfinite(times))]
-    if bad.size:
-        raise WearoutError(f"The {name} is {bad[0]:g}. Give a finite time of 0 or more.")
-    return times
-
-
-def _fractions(values: ArrayLike) -> Array:
-    fractions = _numbers(values, "fraction failed")
-    bad = fractions[~((fractions > 0) & (fractions < 1))]
-    if bad.size:
-        raise WearoutError(
-            f"The fraction failed is {bad[0]:g}. Give one between 0 and 1, such as 0.10 for B10."
-        )
-    return fractions
+def _from_start(distribution: Distribution, formula: str, time: Array) -> Array:
+    """The log density or log hazard, with its limit where a logarithmic time axis starts."""
+    value, starting = (
+        getattr(distribution, formula)(time),
+        time == (0 if distribution.threshold is None else distribution.threshold),
+    )
+    if not (starting.any() and distribution.family.log_time):
+        return value
+    return np.where(starting, distribution.limit_at_start(formula), value)

@@ -147,21 +147,32 @@ class Hill:
         limits = list(zip(-self._reach, self._reach, strict=True))
         slack = 1e-6 + 1e-14 * abs(self.peak.value)
         with np.errstate(all="ignore"):
-            for shrink in (1, 0.9, 0.5):
+            for _ in range(4):
                 found = minimize(
                     loss,
-                    shrink * start,
+                    start,
                     jac=True,
                     method="SLSQP",
                     bounds=limits,
                     constraints=room,
-                    options={"ftol": slack / 1e4, "maxiter": 200},
+                    options={"ftol": slack / 1e4, "maxiter": 60},
                 )
-                inside = self._depth(found.x[None])[0] < z + slack
-                # Mode 8 is a line search that can gain nothing more, which rounding brings about.
-                if found.status in (0, 8) and inside and found.fun <= loss(start)[0] + slack:
-                    return found.x
+                reached = self._pulled_inside(found.x, z + slack)
+                gain = loss(start)[0] - loss(reached)[0]
+                # On a ridge that runs to infinity the search never ends, but it stops gaining.
+                if (
+                    gain > -slack
+                    and (found.status == 0 or gain < 10 * slack)
+                    and self._depth(found.x[None])[0] < z + 100 * slack
+                ):
+                    return reached
+                start = reached if gain > 0 else 0.98 * start
         return np.full(len(start), np.nan)
+
+    def _pulled_inside(self, x: Array, z: float) -> Array:
+        """``x``, or a point of the region between it and the peak."""
+        inward = x * (1 - np.r_[0, np.geomspace(1e-9, 1, 28)])[:, None]
+        return inward[np.argmax(self._depth(inward) < z)]
 
 
 def _directions(size: int) -> Array:

@@ -12,8 +12,8 @@ from scipy import special
 from wearout.arrays import Array
 from wearout.data.life import LifeData
 from wearout.errors import WearoutWarning
+from wearout.estimates import arguments
 from wearout.estimates.estimate import DEFAULT_LEVEL, Estimate, checked_level
-from wearout.estimates.questions import _label, _times
 from wearout.mle.sided import BareEstimate, SidedEstimate
 
 if TYPE_CHECKING:
@@ -125,8 +125,8 @@ class StepCurve:
     def _answer(
         self, template: str, time: ArrayLike, natural: Callable[[Array], Array], sign: int
     ) -> Estimate:
-        age = _times(time)
-        name, passed = _label(template, age), np.searchsorted(self.time, age, side="right")
+        age = arguments.times(time)
+        name, passed = arguments.label(template, age), np.searchsorted(self.time, age, side="right")
         known = (age >= self.window[0]) & (age <= np.r_[self.after, self._known_until][passed])
         point = natural(np.where(known, np.r_[0, self._hazard][passed], np.nan))
         if self._variance is None:

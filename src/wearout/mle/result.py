@@ -15,7 +15,7 @@ from wearout.mle.life_surface import LifeCoordinates
 from wearout.mle.threshold import ThresholdMaximum
 from wearout.models.life import LifeModel, OfLifeModel
 from wearout.models.model import Model, require_model
-from wearout.text import aligned, interval_text, quoted, short_number, suggestion
+from wearout.text import aligned, quoted, row_text, suggestion
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -78,10 +78,7 @@ class MaximumLikelihoodFit(Result):
         return LikelihoodEstimate(quantity, self._maximum, self.bounds)
 
     def __repr__(self) -> str:
-        rows = [
-            [name, short_number(row["estimate"]), interval_text(row)]
-            for name, row in self._rows(None, DEFAULT_LEVEL).items()
-        ]
+        rows = [[name, *row_text(row)] for name, row in self._rows(None, DEFAULT_LEVEL).items()]
         return "\n".join(
             [
                 f"Maximum-likelihood fit, {self.model.title}. {self.data.describe()}.",

@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike
 
 from wearout.arrays import Numbers, plain
 from wearout.errors import WearoutError
-from wearout.estimates.estimate import DEFAULT_LEVEL, Estimate, _shown, checked_level
+from wearout.estimates.estimate import DEFAULT_LEVEL, Estimate, checked_level, shown
 
 #: Takes a confidence and a side, -1 for the lower bound or 1 for the upper.
 Limit: TypeAlias = Callable[[float, int], ArrayLike]
@@ -48,5 +48,5 @@ class BareEstimate(Estimate):
         raise WearoutError(f"{self.name} has no bounds. {self._reason}")
 
     def __repr__(self) -> str:
-        point = _shown(self.estimate)
+        point = shown(self.estimate)
         return f"{self.name} = {point} (no bounds)" + (f" [{self.caveat}]" if self.caveat else "")

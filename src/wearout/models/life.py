@@ -75,6 +75,8 @@ class LifeModel(Model, LifeQuestions[Numbers]):
             >>> wo.Weibull(shape=2, scale=1000).random_lives(5, seed=1).shape
             (5,)
         """
+        if not isinstance(size, int | np.integer) or size < 0:
+            raise ModelError(f"The size is {quoted(size)}. Give a whole number of lives.")
         return self._known().time_at(np.random.default_rng(seed).standard_exponential(size))
 
     def _answer(self, quantity: Quantity) -> Numbers:

@@ -1,7 +1,6 @@
 """The joint prior of a life model: what was stated, with the defaults settled."""
 
 from collections.abc import Mapping
-from dataclasses import replace
 
 import numpy as np
 from scipy import special
@@ -9,13 +8,12 @@ from scipy import special
 from wearout.data.life import LifeData
 from wearout.distributions import Distribution, Family
 from wearout.errors import ModelError
-from wearout.estimates.quantity import Quantity
 from wearout.models.anchors import Anchor
 from wearout.models.problem import JointPrior, Unknown, Values
 from wearout.ops import NUMPY, Ops, Tensor
 from wearout.priors import defaults
 from wearout.priors.defaults import Design
-from wearout.priors.prior import Density, Fixed, Prior, Unstated
+from wearout.priors.prior import Fixed, Prior, Unstated, range_of
 from wearout.priors.standard import GammaPrior, PowerPrior
 from wearout.priors.support import POSITIVE
 
@@ -29,14 +27,15 @@ class LifePrior(JointPrior):
     """Priors on the spread, on one ``Anchor`` and perhaps on the threshold."""
 
     def __init__(self, family: Family, stated: Mapping[str, Prior], data: LifeData | None) -> None:
-        self.family = family
+        self.family, self._data = family, data
         self.design = None if data is None else Design.of(data)
         given = {name: p for name, p in stated.items() if not isinstance(p, Unstated)}
         threshold = stated.get("threshold")
         anchors = (Anchor.named(name, family) for name in given)
         anchor = next((anchor for anchor in anchors if anchor), None)
         if anchor is None:
-            self.anchor = self._default_anchor(threshold)
+            # Rounded as its name prints it, so that the printed prior is the one that was used.
+            self.anchor = Anchor("H", float(f"{self._needed_design('life').end:.12g}"))
             life: Prior = defaults.default_hazard(family, self._needed_design("life"))
         else:
             self.anchor, life = anchor, given[anchor.name].on(anchor.name, anchor.allowed)
@@ -46,9 +45,11 @@ class LifePrior(JointPrior):
             name = family.spread.name
             spread = given[name] if name in given else self._default_spread(life.default)
             priors = {name: spread.on(name, POSITIVE)} | priors
+        self.priors = priors
+        if family.spread and family.log_time:
+            self.scatter = family.spread.name, family.spread.power
         if threshold is not None:
             priors["threshold"] = self._threshold(threshold, life.default)
-        self.priors = priors
         self.structure = family, self.anchor.kind
         self._life_variable = DEFAULT_VARIABLE if life.default else self.anchor.name
         self.unknowns = tuple(self._unknown(name) for name in priors if not self.is_fixed(name))
@@ -96,16 +97,6 @@ class LifePrior(JointPrior):
             return GammaPrior(shape, exposure) if up_to - below > 1 - 1e-12 else None
         return None
 
-    def rules_out_mean(self, quantity: Quantity) -> bool:
-        # A life is the exponential of a multiple of the scatter. A finite sample thins the
-        # scatter's tail only by a power, so the mean diverges unless the prior bounds the scatter.
-        spread = self.family.spread
-        is_life = quantity.kind == "time" or quantity.name == "scale"
-        if not (spread and self.family.log_time and is_life) or quantity.name in self.priors:
-            return False
-        lowest, highest = _range_of(self.priors[spread.name])
-        return lowest == 0 if spread.power < 0 else np.isinf(highest)
-
     def _needed_design(self, name: str) -> Design:
         if self.design is None:
             raise ModelError(
@@ -113,13 +104,6 @@ class LifePrior(JointPrior):
                 f"or state a prior on {name}."
             )
         return self.design
-
-    def _default_anchor(self, threshold: Prior | None) -> Anchor:
-        design = self._needed_design("life")
-        if threshold is not None and design.end <= design.first_failure:
-            self.design = design = replace(design, end=design.longest)
-        # Rounded as its name prints it, so that the printed prior is the one that was used.
-        return Anchor("H", float(f"{design.end:.12g}"))
 
     def _default_spread(self, life_is_default: bool) -> Prior:
         assert self.family.spread is not None
@@ -131,10 +115,17 @@ class LifePrior(JointPrior):
     def _threshold(self, stated: Prior, life_is_default: bool) -> Prior:
         prior, anchor = stated.on("threshold", POSITIVE), self.anchor
         first_failure = self.design.first_failure if self.design else np.inf
+        spike = self._spike_width()
         if isinstance(prior, Unstated):
-            end = anchor.argument if life_is_default else self._needed_design("threshold").longest
-            prior = defaults.default_threshold(min(first_failure, end or np.inf))
-        lowest, highest = _range_of(prior)
+            end = self._needed_design("threshold").end
+            prior = defaults.default_threshold(min(first_failure - spike, end))
+        lowest, highest = range_of(prior)
+        if spike and lowest < first_failure <= highest:
+            raise ModelError(
+                f"Failures tie at {first_failure:g}, the first failure, so there is no posterior "
+                "for a threshold that can come arbitrarily close to it. Enter the rounded times as "
+                "intervals, or give the threshold a uniform prior that stops short of that time."
+            )
         if lowest >= first_failure:
             raise ModelError(
                 f"The threshold, {prior.spec}, is not below the first failure, at "
@@ -153,16 +144,24 @@ class LifePrior(JointPrior):
             )
         raise ModelError(f"A prior on {anchor.name} could contradict the threshold. {remedy}")
 
+    def _spike_width(self) -> float:
+        """How far the threshold must keep below a tied first failure.
+
+        Where the density can be infinite at the threshold, two failures there give the posterior
+        infinite mass. They also show that the times were rounded, and by about how much.
+        """
+        if self._data is None or self.family.spread is None:
+            return 0.0
+        spread = self.priors[self.family.spread.name]
+        if isinstance(spread, Fixed):
+            with np.errstate(all="ignore"):
+                if Distribution(self.family, 0.0, spread.value).limit_at_start("log_pdf") < np.inf:
+                    return 0.0
+        return defaults.rounding_at_first_failure(self._data)
+
     def _unknown(self, name: str) -> Unknown:
         prior = self.priors[name]
         if name == self.anchor.name:
             return Unknown(self._life_variable, name, prior, self.anchor.allowed)
         ceiling = self.design.first_failure if self.design and name == "threshold" else np.inf
         return Unknown(name, name, prior, POSITIVE, ceiling)
-
-
-def _range_of(prior: Prior) -> tuple[float, float]:
-    if isinstance(prior, Fixed):
-        return prior.value, prior.value
-    support = prior.support if isinstance(prior, Density) else POSITIVE
-    return support.low, support.high

@@ -92,6 +92,8 @@ class Model(ABC):
             if value is None or value is False:
                 continue
             name, allowed = self._quantity(given)
+            if name in checked:
+                raise ModelError(f"{name} has two priors. Keep one.")
             if (role := self._role(name)) in roles:
                 raise ModelError(
                     f"{roles[role]} and {name} both have a prior, but each of them settles the "

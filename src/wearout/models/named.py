@@ -1,9 +1,10 @@
 """A life model for each built-in distribution, under the name that engineers know."""
 
 from collections.abc import Mapping
-from typing import Any, ClassVar
+from typing import Any, ClassVar, Never
 
 from wearout.distributions import family_named
+from wearout.errors import ModelError
 from wearout.models.life import LifeModel
 
 
@@ -11,8 +12,15 @@ class _Named(LifeModel):
     _family_name: ClassVar[str]
 
     def __init__(
-        self, *, priors: Mapping[str, Any] | None = None, description: str = "", **named: Any
+        self,
+        *unnamed: Never,
+        priors: Mapping[str, Any] | None = None,
+        description: str = "",
+        **named: Any,
     ) -> None:
+        if unnamed:
+            form = ", ".join(f"{name}=..." for name in family_named(self._family_name).parameters)
+            raise ModelError(f"Tools order parameters differently, so name them: {form}.")
         super().__init__(self._family_name, priors=priors, description=description, **named)
 
 

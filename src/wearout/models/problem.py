@@ -10,7 +10,7 @@ import numpy as np
 from wearout.arrays import Array
 from wearout.estimates.quantity import Quantity
 from wearout.ops import NUMPY, Ops, Tensor
-from wearout.priors.prior import Density, Fixed, Prior
+from wearout.priors.prior import Density, Fixed, Prior, range_of
 from wearout.priors.standard import GammaPrior
 from wearout.priors.support import Support
 
@@ -55,12 +55,14 @@ class JointPrior(ABC):
         unknowns: Those that are sampled.
         constants: The other numbers that ``subject`` reads, by their names in the PyMC model.
         structure: Equal for two priors whose ``subject`` is the same formula.
+        scatter: A parameter, and the power of it with which the log of a time scatters.
     """
 
     priors: Mapping[str, Prior]
     unknowns: tuple[Unknown, ...]
     constants: Mapping[str, float]
     structure: Hashable
+    scatter: tuple[str, float] | None = None
 
     @abstractmethod
     def subject(self, ops: Ops, values: Mapping[str, Tensor]) -> Any:
@@ -75,8 +77,24 @@ class JointPrior(ABC):
         return None
 
     def rules_out_mean(self, quantity: Quantity) -> bool:
-        """Whether the prior leaves ``quantity`` a tail that no data can give a finite mean."""
-        return False
+        """Whether ``quantity`` grows exponentially with a scatter that the prior does not bound.
+
+        A finite sample thins the scatter's tail only by a power, so the mean is then infinite.
+        """
+        if self.scatter is None or quantity.kind not in ("time", "parameter"):
+            return False
+        name, power = self.scatter
+        lowest, highest = range_of(self.priors[name])
+        if (lowest > 0 if power < 0 else highest < np.inf) or quantity.name in self.priors:
+            return False
+        levels = np.repeat([1e-3, 0.5, 1 - 1e-3], 2)
+        values = {
+            u.variable: u.prior.quantile(levels) if isinstance(u.prior, Density) else levels
+            for u in self.unknowns
+        }
+        values[name] = np.tile(np.exp(np.array([4, 8]) / power), 3)
+        wide, wider = (quantity.value(quantity.working(self.at(values), 6))[i::2] for i in (0, 1))
+        return bool((np.isposinf(wider) | (np.abs(wider) > 1e20 * np.abs(wide))).any())
 
     def at(self, values: Values) -> Any:
         with np.errstate(all="ignore"):

@@ -55,7 +55,7 @@ class Comparison:
         self._fit, self._best = fit, fit._required_mle()._maximum.subject
 
     def shift(self, name: str) -> dict[str, Any]:
-        quantity = self._fit._quantity(name)
+        quantity = self._fit._question(name)
         best = float(quantity.working(self._best, 1)[0])
         own = _Position(self._fit._answers, quantity)
         return {"shift_in_sd": own.above(best), "cause": self._cause(quantity, own, best)}
@@ -111,7 +111,7 @@ class Comparison:
 
 def shifts(fit: "Fit", names: Sequence[str]) -> dict[str, dict[str, Any]]:
     comparison = Comparison(fit)
-    return {fit._quantity(name).name: comparison.shift(name) for name in names}
+    return {fit._question(name).name: comparison.shift(name) for name in names}
 
 
 def unexplained(found: dict[str, dict[str, Any]]) -> list[str]:

@@ -91,7 +91,7 @@ class Fit(Result):
                 f"The {self.engine} engine makes independent draws, not chains. Fit with "
                 'engine="nuts" to see chains.'
             )
-        quantity = self._quantity(name)
+        quantity = self._question(name)
         return quantity.value(self._answers.working(quantity)).reshape(self._sample.chains, -1)
 
     def to_idata(self, *, log_likelihood: bool = False) -> Any:
@@ -168,9 +168,6 @@ class Fit(Result):
 
     def _answer(self, quantity: Quantity) -> PosteriorEstimate:
         return self._answers.estimate(quantity)
-
-    def _quantity(self, name: str) -> Quantity:
-        raise NotImplementedError
 
     def _cautions(self) -> list[str]:
         raise NotImplementedError

@@ -7,8 +7,6 @@ import numpy as np
 from wearout import mle
 from wearout.errors import WearoutError
 from wearout.estimates.estimate import PosteriorEstimate
-from wearout.estimates.quantity import Quantity
-from wearout.estimates.questions import LifeQuantities
 from wearout.inference.newton import maximise
 from wearout.mle.existence import NO_FAILURES, obstacle
 from wearout.mle.life_surface import LifeCoordinates
@@ -21,9 +19,6 @@ from wearout.priors.prior import Fixed
 
 class LifeFit(Fit, OfLifeModel[PosteriorEstimate]):
     """A ``Fit`` that answers the questions about life."""
-
-    def _quantity(self, name: str) -> Quantity:
-        return LifeQuantities(self).quantity(name)
 
     @property
     def _coordinates(self) -> LifeCoordinates:

@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
 
 from wearout.priors.prior import Density, Fixed, Prior
-from wearout.text import aligned, interval_text, percent, printable, short_number
+from wearout.text import aligned, percent, printable, row_text, short_number
 
 if TYPE_CHECKING:
     from wearout.posterior.fit import Fit
@@ -43,7 +43,7 @@ def _wrapped(text: str, first: str = "", later: str | None = None) -> list[str]:
 
 
 def _columns(rows: _Rows, heading: str, point: str, level: float) -> list[list[str]]:
-    cells = [[short_number(row["estimate"]), interval_text(row)] for row in rows.values()]
+    cells = map(row_text, rows.values())
     return [[heading, ""], [point, f"{percent(level)} interval"], *cells]
 
 

@@ -26,15 +26,12 @@ class Design:
     """What a default prior may know of a test.
 
     Attributes:
-        end: The age by which 99% of the units were last seen working. It is the test's length,
-            and one stray record in a large table cannot move it.
-        longest: The greatest age at which any unit was seen working.
+        end: The greatest age at which a unit was seen working: the test's length.
         first_failure: The age by which some unit is known to have failed; infinite if none did.
         fraction_failed: Among the units that ran at all.
     """
 
     end: float
-    longest: float
     first_failure: float
     fraction_failed: float
 
@@ -45,10 +42,8 @@ class Design:
         if not (seen | failed).any():
             raise DataError("Every unit is at age 0, so there is nothing to fit. Check the times.")
         ages, rows = (data.lower, seen) if seen.any() else (data.upper, failed)
-        end = np.quantile(ages[rows], 0.99, weights=data.count[rows], method="inverted_cdf")
         return cls(
-            end=float(end),
-            longest=float(ages[rows].max()),
+            end=float(ages[rows].max()),
             first_failure=float(data.upper[failed].min(initial=np.inf)),
             fraction_failed=float(data.count[failed].sum() / data.count[seen | failed].sum()),
         )
@@ -88,6 +83,16 @@ def spread_beside_hazard(family: Family, design: Design) -> LognormalPrior:
 def default_threshold(limit: float) -> UniformPrior:
     """Flat up to ``limit``, past which the data rule a threshold out."""
     return UniformPrior(0, limit, default=True)
+
+
+def rounding_at_first_failure(data: LifeData) -> float:
+    """If failures tie at the first failure, half the step to which times seem rounded; else 0."""
+    counted = data.count > 0
+    first = data.upper[counted].min()
+    if data.count[data.exact & (data.upper == first)].sum() < 2:
+        return 0.0
+    steps = np.diff(np.unique(data.upper[data.exact & counted]))
+    return float(steps.min(initial=first / 100)) / 2
 
 
 @cache

@@ -147,3 +147,10 @@ class Foreign(Prior):
 
     def on(self, name: str, allowed: Support) -> "Foreign":
         return self
+
+
+def range_of(prior: Prior) -> tuple[float, float]:
+    """The values that a concrete prior on a positive quantity allows."""
+    if isinstance(prior, Fixed):
+        return prior.value, prior.value
+    return (prior.support.low, prior.support.high) if isinstance(prior, Density) else (0.0, np.inf)
