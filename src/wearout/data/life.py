@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from wearout.arrays import Array, frozen
+from wearout.data.row_check import RowCheck
 from wearout.errors import DataError
 
 #: Beyond this, floats no longer count units one by one.
@@ -56,7 +57,7 @@ class LifeData:
         notes: Sequence[str] = (),
         row_name: Callable[[int], str] = lambda position: f"Row {position + 1}",
     ) -> None:
-        check = _RowCheck(row_name)
+        check = RowCheck(row_name, "read_life")
         if time is not None and lower is None and upper is None:
             start, end = _from_times(time, failed, check)
         elif time is None and failed is None and lower is not None and upper is not None:
@@ -125,7 +126,7 @@ class LifeData:
         totals = {words: int(self.count[rows].sum()) for words, rows in groups.items()}
         return ", ".join(f"{total:,} {words}" for words, total in totals.items() if total)
 
-    def _check_counts(self, check: "_RowCheck") -> None:
+    def _check_counts(self, check: RowCheck) -> None:
         count = self.count
         check.refuse(np.isnan(count), "has no count. Enter its number of units.")
         check.refuse(
@@ -136,7 +137,7 @@ class LifeData:
         if not count.any():
             raise DataError("The data hold no units. Give at least one failure or survivor.")
 
-    def _check_truncation(self, check: "_RowCheck") -> None:
+    def _check_truncation(self, check: RowCheck) -> None:
         entry, limit = self.entry, self.truncation
         if not entry.any() and np.isposinf(limit).all():
             return
@@ -168,56 +169,6 @@ class LifeData:
         )
 
 
-class _RowCheck:
-    """Converts columns to floats, and raises errors that name the first row at fault."""
-
-    def __init__(self, row_name: Callable[[int], str]) -> None:
-        self._row_name = row_name
-
-    def refuse(self, bad: NDArray[np.bool_], complaint: str, *columns: Array) -> None:
-        if not bad.any():
-            return
-        first, others = int(bad.argmax()), int(bad.sum()) - 1
-        text = complaint.format(*(f"{column[first]:.12g}" for column in columns))
-        more = f" The same goes for {others:,} more row{'s' * (others > 1)}." if others else ""
-        raise DataError(f"{self._row_name(first)} {text}{more}")
-
-    def column(self, name: str, values: Any, rows: int | None = None) -> Array:
-        """``values`` as floats; a single value stands for all ``rows``."""
-        if np.ma.is_masked(values):
-            values = values.astype(float).filled(np.nan)
-        given = np.asarray(values)
-        if given.dtype.kind in "mMc":
-            raise DataError(
-                f"{name} holds {given.dtype} values. Give plain numbers, such as hours in service."
-            )
-        try:
-            numbers = np.asarray(values, dtype=float)
-        except (TypeError, ValueError):
-            numbers = np.array([self._number(name, *cell) for cell in enumerate(given.flat)])
-        if numbers.ndim > 1:
-            raise DataError(
-                f"{name} must be one column, not a table. Read tables with wearout.read_life."
-            )
-        if rows is None:
-            return np.atleast_1d(numbers)
-        if numbers.ndim == 1 and len(numbers) != rows:
-            raise DataError(f"{name} has {len(numbers)} values for {rows} rows. Give one per row.")
-        return np.broadcast_to(numbers, rows)
-
-    def _number(self, name: str, position: int, cell: Any) -> float:
-        if cell is None or str(cell) == "<NA>":
-            return np.nan
-        try:
-            return float(cell)
-        except (TypeError, ValueError):
-            wanted = "True or False" if name == "failed" else "a number"
-            raise DataError(
-                f"{self._row_name(position)} has {str(cell)[:40]!r} for {name}. Give {wanted}, "
-                "or read the table with wearout.read_life."
-            ) from None
-
-
 def _filled(values: Array, blank: float) -> Array:
     return np.where(np.isnan(values), blank, values)
 
@@ -229,7 +180,7 @@ _FAILURE_AT_ZERO = (
 _NEGATIVE = "has a negative time, {0}. Times are ages since new; correct it."
 
 
-def _from_times(time: ArrayLike, failed: ArrayLike | None, check: _RowCheck) -> tuple[Array, Array]:
+def _from_times(time: ArrayLike, failed: ArrayLike | None, check: RowCheck) -> tuple[Array, Array]:
     age = check.column("time", time)
     flag = check.column("failed", True if failed is None else failed, len(age))
     check.refuse(np.isnan(age), "has no time. Enter its age at failure or when last seen working.")
@@ -244,7 +195,7 @@ def _from_times(time: ArrayLike, failed: ArrayLike | None, check: _RowCheck) -> 
     return age, np.where(flag == 1, age, np.inf)
 
 
-def _from_spans(lower: Any, upper: Any, check: _RowCheck) -> tuple[Array, Array]:
+def _from_spans(lower: Any, upper: Any, check: RowCheck) -> tuple[Array, Array]:
     start = check.column("lower", lower)
     end = _filled(check.column("upper", upper, len(start)), np.inf)
     check.refuse(
