@@ -2,6 +2,8 @@ from . import mle as mle
 from . import priors as priors
 from .data.life import LifeData as LifeData
 from .data.read_life import read_life as read_life
+from .data.read_repairs import read_repairs as read_repairs
+from .data.repairs import RepairData as RepairData
 from .distributions.family import Family as Family
 from .distributions.family import Spread as Spread
 from .errors import DataError as DataError
@@ -23,6 +25,12 @@ from .models.named import Lognormal as Lognormal
 from .models.named import Normal as Normal
 from .models.named import SmallestExtremeValue as SmallestExtremeValue
 from .models.named import Weibull as Weibull
+from .models.poisson import HPP as HPP
+from .models.poisson import LogLinear as LogLinear
+from .models.poisson import OneShot as OneShot
+from .models.poisson import PowerLaw as PowerLaw
+from .models.renewal import ImperfectRepair as ImperfectRepair
+from .models.renewal import Renewal as Renewal
 from .posterior.fit import Fit as Fit
 from .posterior.fitting import fit as fit
 from .posterior.fitting import from_draws as from_draws

@@ -5,7 +5,8 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-Array: TypeAlias = NDArray[np.float64]
+#: Floats, in practice. NumPy's own annotations lose the precision, differently in each release.
+Array: TypeAlias = NDArray[Any]
 #: A float where one value was asked for, an array where several were.
 Numbers: TypeAlias = Any
 

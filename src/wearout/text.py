@@ -2,6 +2,7 @@
 
 import difflib
 import math
+import textwrap
 from collections.abc import Iterable, Mapping, Sequence
 
 
@@ -60,6 +61,8 @@ def row_text(row: Mapping[str, float]) -> list[str]:
     """A table row's estimate and its interval."""
     digits = digits_for(row["lower"], row["upper"])
     point, low, high = (short_number(row[key], digits) for key in ("estimate", "lower", "upper"))
+    if math.isnan(row["lower"]) and math.isnan(row["upper"]):
+        return [point, ""]
     exact = row["lower"] == row["upper"] and math.isfinite(row["lower"])
     return [point, "exactly" if exact else f"{low} to {high}"]
 
@@ -68,3 +71,19 @@ def aligned(rows: Sequence[Sequence[str]]) -> list[str]:
     """Rows of cells as lines, with the columns lined up."""
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     return ["  ".join(map(str.ljust, row, widths)).rstrip() for row in rows]
+
+
+def wrapped(text: str, first: str = "", later: str | None = None) -> list[str]:
+    """``text`` as lines of a terminal, with these indents."""
+    return textwrap.wrap(
+        printable(" ".join(text.split())),
+        80,
+        initial_indent=first,
+        subsequent_indent=first if later is None else later,
+        break_on_hyphens=False,
+    )
+
+
+def squeezed(name: object) -> str:
+    """A name without its letter case, spaces and punctuation."""
+    return "".join(filter(str.isalnum, str(name).lower()))

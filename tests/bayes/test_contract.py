@@ -1,10 +1,9 @@
 """For every registered family and every kind of row: one posterior, by every route."""
 
 import numpy as np
-import pytensor
-import pytensor.tensor as pt
 import pytest
 import reference
+from log_density import check_log_density
 from pytest import approx
 from reference import SCIPY, TYPICAL
 from scipy import stats
@@ -14,7 +13,6 @@ import wearout as wo
 from wearout.distributions import FAMILIES
 from wearout.models.censoring import LifeLikelihood
 
-INTERPRETED = pytensor.compile.Mode(linker="py", optimizer="merge")
 NAMES = list(FAMILIES)
 WITH_THRESHOLD = [name for name in NAMES if FAMILIES[name].log_time]
 
@@ -65,34 +63,17 @@ def check_against_quadrature(fit, name):
         reference.assert_same_distribution(fit.quantity(quantity), values, weights, size)
 
 
-def check_log_density(model, data):
-    problem, pm_model = model._problem(data), model.to_pymc(data)
-    logp = pm_model.logp()
-    outputs = [logp, *pt.grad(logp, pm_model.value_vars)]
-    compiled = pytensor.function(pm_model.value_vars, outputs, mode=INTERPRETED)
-    starts = problem.starting_points()
-    centre = starts[problem.log_density(starts).argmax()]
-    scales = problem.coordinate_scales()
-    for point in centre + scales * np.random.default_rng(1).normal(0, 0.1, (3, len(centre))):
-        steps = np.diag(1e-6 * scales)
-        slopes = (problem.log_density(point + steps) - problem.log_density(point - steps)) / 2e-6
-        with np.errstate(all="ignore"):
-            value, *gradient = compiled(*point)
-        assert value == approx(problem.log_density(point[None])[0], rel=1e-9)
-        assert gradient * scales == approx(slopes, rel=1e-5, abs=1e-6)
-
-
 @pytest.fixture
 def one_compilation(monkeypatch):
     """Pads each table with uncounted rows of every kind, so that one graph serves them all."""
     padding = wo.Weibull()._likelihood(KINDS["mixed"])
-    extra = padding.pymc_data() | {"count": np.zeros(len(padding.table))}
+    extra = padding.pymc_data()["row"] | {"count": np.zeros(len(padding.table))}
     own = LifeLikelihood.pymc_data
     monkeypatch.setattr(LifeLikelihood, "structure", padding.structure)
     monkeypatch.setattr(
         LifeLikelihood,
         "pymc_data",
-        lambda self: {k: np.r_[x, extra[k]] for k, x in own(self).items()},
+        lambda self: {"row": {k: np.r_[x, extra[k]] for k, x in own(self)["row"].items()}},
     )
 
 

@@ -117,7 +117,7 @@ def test_the_log_likelihood_on_request_is_per_unit():
     data = KINDS["right"]
     idata = wo.fit(wo.Weibull(), data).to_idata(log_likelihood=True)
     first = {name: float(idata.posterior[name][0, 0]) for name in ("shape", "scale")}
-    terms = idata.log_likelihood["life"][0, 0]
+    terms = idata.log_likelihood["observed"][0, 0]
     assert len(terms) == data.units
     assert float(terms.sum()) == approx(
         reference.log_likelihood(reference.SCIPY["weibull"](**first), data)

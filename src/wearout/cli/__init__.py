@@ -8,7 +8,7 @@ from typing import Annotated
 
 import typer
 
-from wearout.cli import fit
+from wearout.cli import fit, repairable
 
 app = typer.Typer(
     add_completion=False,
@@ -17,6 +17,7 @@ app = typer.Typer(
     rich_markup_mode=None,
 )
 app.command("fit")(fit.command)
+app.command("repairable")(repairable.command)
 
 
 def _show_version(wanted: bool) -> None:

@@ -7,9 +7,8 @@ from typing import Annotated, Any
 import typer
 
 import wearout as wo
-from wearout.cli import options, output
-from wearout.errors import ModelError, WearoutError
-from wearout.text import quoted
+from wearout.cli import models, options, output
+from wearout.errors import WearoutError
 
 _DISTRIBUTIONS = (
     "weibull (default), exponential, lognormal, loglogistic, gamma, birnbaum-saunders, normal "
@@ -58,7 +57,10 @@ def command(
 
         checked_level(level, "--level")
         output.check_outputs([data, model], plot, save, save_model)
-        life_model = _model(model, dist, fit_threshold, prior or [])
+        life_model = models.chosen(model, dist, "weibull", wo.LifeModel)
+        if fit_threshold and "threshold" not in life_model.priors:
+            life_model = life_model.with_priors(threshold=True)
+        life_model = life_model.with_priors(models.stated_priors(prior or []))
         names = _quantities(life_model, b_life or [], at or [])
         table = wo.read_life(
             data,
@@ -86,28 +88,6 @@ def command(
             }
         )
     output.finish(result, text)
-
-
-def _model(file: str | None, dist: str | None, threshold: bool, priors: list[str]) -> Any:
-    asked = wo.LifeModel("weibull" if dist is None else dist)
-    model = asked if file is None else wo.load_model(file)
-    if dist is not None and model.name != asked.name:
-        raise ModelError(
-            f"--dist is {asked.name}, but the model is {model.name}. Drop one of them."
-        )
-    if threshold and "threshold" not in model.priors:
-        model = model.with_priors(threshold=True)
-    stated: dict[str, str] = {}
-    for text in priors:
-        name, equals, spec = (part.strip() for part in text.partition("="))
-        if not equals or name.count("(") != name.count(")"):
-            raise ModelError(
-                f'--prior {quoted(text)} is not NAME=SPEC. Write it as "shape=between(1.5,3)".'
-            )
-        if name in stated:
-            raise ModelError(f"--prior names {quoted(name)} twice. Keep one.")
-        stated[name] = spec
-    return model.with_priors(stated)
 
 
 def _quantities(model: Any, percents: list[float], times: list[float]) -> list[str]:

@@ -8,7 +8,7 @@ import numpy as np
 
 from wearout.errors import ModelError
 from wearout.ops import NUMPY, Ops, Tensor
-from wearout.text import quoted, suggestion
+from wearout.text import quoted, squeezed, suggestion
 
 FAMILIES: dict[str, "Family"] = {}
 
@@ -142,11 +142,7 @@ HAZARD_WEIGHTS = HAZARD_NODES * (1 + np.exp(-_GRID)) * np.exp(-HAZARD_NODES) / 8
 
 def family_named(name: str) -> Family:
     """The registered family of that name, in any letter case."""
-    keys = {_squeezed(key): family for key, family in FAMILIES.items()}
-    if _squeezed(name) not in keys:
+    keys = {squeezed(key): family for key, family in FAMILIES.items()}
+    if squeezed(name) not in keys:
         raise ModelError(f"There is no distribution {quoted(name)}. {suggestion(name, FAMILIES)}")
-    return keys[_squeezed(name)]
-
-
-def _squeezed(name: str) -> str:
-    return "".join(filter(str.isalnum, str(name).lower()))
+    return keys[squeezed(name)]

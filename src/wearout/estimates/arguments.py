@@ -29,6 +29,13 @@ def positive_times(values: ArrayLike, name: str = "time") -> Array:
     return _within(given, given > 0, name, "Give a finite number above 0.")
 
 
+def one_time(value: ArrayLike, name: str) -> float:
+    given = positive_times(value, name)
+    if given.ndim:
+        raise WearoutError(f"The {name} is {quoted(value)}. Give one number.")
+    return float(given)
+
+
 def fractions(values: ArrayLike) -> Array:
     given = numbers(values, "fraction failed")
     remedy = "Give one between 0 and 1, such as 0.10 for B10."

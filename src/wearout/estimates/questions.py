@@ -13,12 +13,14 @@ from numpy.typing import ArrayLike
 from wearout.arrays import Array
 from wearout.distributions import Distribution, Family
 from wearout.errors import WearoutError
-from wearout.estimates.arguments import fractions, label, numbers, paired, positive_times, times
+from wearout.estimates.arguments import fractions, label, numbers, one_time, paired, times
 from wearout.estimates.quantity import Quantity, parameter, unchanged
 from wearout.ops import NUMPY
 from wearout.text import quoted, suggestion
 
 Answer = TypeVar("Answer")
+#: Parameters that can be 0 or less, and so have no logarithm.
+_SIGNED = ("mu", "threshold", "trend", "age_retained")
 
 
 class Questions(ABC, Generic[Answer]):
@@ -46,7 +48,7 @@ class Questions(ABC, Generic[Answer]):
         if name not in self.parameter_names:
             choices = suggestion(name, self.parameter_names)
             raise WearoutError(f"There is no parameter {quoted(name)}. {choices}")
-        return self._answer(parameter(name, positive=name not in ("mu", "threshold")))
+        return self._answer(parameter(name, positive=name not in _SIGNED))
 
     def _question(self, name: str) -> Quantity:
         """The quantity of that name itself, to be put to other results."""
@@ -134,7 +136,7 @@ class LifeQuestions(Questions[Answer]):
 
     def hazard_in_fit(self, time: ArrayLike, *, hours_per_unit: float = 1.0) -> Answer:
         """The hazard in FIT, failures per 1e9 hours. For times in days, ``hours_per_unit=24``."""
-        shift = np.log(1e9 / float(positive_times(hours_per_unit, "number of hours per unit")))
+        shift = np.log(1e9 / one_time(hours_per_unit, "number of hours per unit"))
         return self._rate("FIT({})", lambda d, t: _from_start(d, "log_hazard", t) + shift, time)
 
     def cumulative_hazard(self, time: ArrayLike) -> Answer:

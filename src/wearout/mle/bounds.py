@@ -24,6 +24,13 @@ class Maximum(Protocol):
     def subject(self) -> Any: ...
 
     @property
+    def warnings(self) -> list[str]: ...
+
+    @property
+    def section(self) -> "Hill":
+        """The hill of the regular parameters, with any other held at its estimate."""
+
+    @property
     def regular(self) -> "Hill | None":
         """The smooth hill that Wald bounds need; None for a maximum on an edge."""
 
@@ -49,6 +56,14 @@ class Hill:
     @property
     def regular(self) -> "Hill":
         return self
+
+    @property
+    def section(self) -> "Hill":
+        return self
+
+    @property
+    def warnings(self) -> list[str]:
+        return []
 
     def slope(self, function: BatchFunction) -> tuple[float, Array]:
         """The value at the peak, and the change per standard deviation along each axis."""

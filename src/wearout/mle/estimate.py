@@ -48,7 +48,7 @@ def natural_slope(hill: Hill, quantity: Quantity) -> Array:
 def regular_hill(maximum: Maximum) -> Hill:
     if maximum.regular is None:
         raise WearoutError(
-            "The maximum lies on an edge of the threshold's range, so it has no covariance and no "
-            "Wald bounds. Use likelihood-ratio bounds, or fix the threshold."
+            "The maximum lies on an edge of a parameter's range, so it has no covariance and no "
+            "Wald bounds. Use likelihood-ratio bounds, or fix that parameter."
         )
     return maximum.regular

@@ -6,6 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import special
 
+from wearout.data.life import LifeData
+from wearout.data.repairs import RepairData
 from wearout.errors import ModelError
 from wearout.mle.result import MaximumLikelihoodFit
 from wearout.models.condense import merged
@@ -13,6 +15,8 @@ from wearout.models.model import Model
 from wearout.priors.prior import Fixed
 
 _Fits = MaximumLikelihoodFit | Sequence[MaximumLikelihoodFit]
+
+_WITH_A_CONSTANT_RATE = ("weibull", "gamma", "power-law", "log-linear")
 
 
 @dataclass(frozen=True)
@@ -53,6 +57,10 @@ def likelihood_ratio_test(restricted: _Fits, full: _Fits) -> RatioTest:
         _fixed(f.model).get("threshold") is None and "threshold" in f.model.priors for f in wide
     ):
         raise ModelError("The chi-square limit does not hold for a free threshold. Fix it.")
+    if any(
+        f.model.name == "imperfect-repair" and "age_retained" not in f.model._fixed for f in wide
+    ):
+        raise ModelError("The chi-square limit does not hold for a free age_retained. Use AIC.")
     statistic = 2 * (sum(f.log_likelihood for f in wide) - sum(f.log_likelihood for f in narrow))
     if freedom < 1 or statistic < -1e-6 or not all(_within(a.model, b.model) for a, b in pairs):
         raise ModelError(
@@ -70,17 +78,26 @@ def _fixed(model: Model) -> dict[str, float | None]:
 
 
 def _within(narrow: Model, wide: Model) -> bool:
-    held = _fixed(narrow)
-    if narrow.name == "exponential" and wide.name in ("weibull", "gamma"):
-        held["shape"] = 1.0
-    elif narrow.name != wide.name:
+    held, same = _fixed(narrow), (narrow.name, dict(narrow._settings))
+    if (
+        narrow.name in ("exponential", "hpp")
+        and wide._settings.get("distribution", wide.name) in _WITH_A_CONSTANT_RATE
+    ):
+        held |= {"shape": 1.0, "shape_after": 1.0, "trend": 0.0}
+    elif same != (wide.name, wide._settings) and same != (wide.name, {}):
         return False
     return _fixed(wide).items() <= held.items()
 
 
 def _units(fits: list[MaximumLikelihoodFit]) -> np.ndarray:
-    lower, upper, count = (
-        np.concatenate([getattr(f.data, column) for f in fits])
-        for column in ("lower", "upper", "count")
-    )
+    """The rows of all the fits together, in one order."""
+    lower, upper, count = np.hstack([_spans(fit.data) for fit in fits])
     return np.array(merged(lower[count > 0], upper[count > 0], count[count > 0]))
+
+
+def _spans(data: LifeData | RepairData) -> np.ndarray:
+    if isinstance(data, LifeData):
+        return np.array([data.lower, data.upper, data.count])
+    events, windows = data.events, data.windows
+    watched = [windows.start, windows.end, 1 + windows.failures]
+    return np.hstack([[events.time, events.time, events.count], watched])

@@ -1,6 +1,7 @@
 """The likelihood of life data. All censoring, truncation and counting happens here."""
 
 from collections.abc import Callable, Iterator, Mapping
+from copy import copy
 from dataclasses import dataclass, replace
 from enum import IntEnum
 from functools import cached_property
@@ -105,21 +106,25 @@ class LifeLikelihood(Likelihood):
         )
         return sum(sums, np.zeros(draws))
 
-    def by_row(self, subject: Distribution, draws: int) -> Array:
+    @property
+    def rows(self) -> int:
+        return len(self.table)
+
+    def by_unit(self, subject: Distribution, draws: int) -> Array:
         total = np.zeros((len(self.table), draws))
         for sign, spans in self._signed:
             for kind, rows in spans.groups():
                 start, end = spans.start[rows, None], spans.end[rows, None]
                 total[rows] += sign * LOG_PROBABILITY[kind](subject, start, end)
-        return total.T
+        return np.repeat(total.T, self.table.count.astype(int), axis=1)
 
     @cached_property
     def sketch(self) -> "LifeLikelihood":
         terms = [self._condensed(term) for term in self._terms] if self._smooth else self._terms
         if all(new is old for new, old in zip(terms, self._terms, strict=True)):
             return self
-        cheap = LifeLikelihood.__new__(LifeLikelihood)
-        vars(cheap).update(vars(self), _terms=terms, sketch=cheap)
+        cheap = copy(self)
+        vars(cheap).update(_terms=terms, sketch=cheap)
         return cheap
 
     def _condensed(self, term: _Term) -> _Term:
@@ -132,11 +137,11 @@ class LifeLikelihood(Likelihood):
             term if fewer is None else replace(term, start=fewer[0], end=fewer[0], weight=fewer[1])
         )
 
-    def pymc_data(self) -> dict[str, Array]:
+    def pymc_data(self) -> dict[str, dict[str, Array]]:
         data = {"count": self.table.count}
         for spans, names in zip((self.seen, self.visible), PYMC_COLUMNS, strict=True):
             data |= zip(names, (spans.kind.astype(float), spans.start, spans.end), strict=True)
-        return data
+        return {"row": data}
 
     @property
     def structure(self) -> tuple[tuple[Span, ...], ...]:

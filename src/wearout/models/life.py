@@ -7,7 +7,8 @@ import numpy as np
 
 from wearout.arrays import Array, Numbers, plain
 from wearout.data.life import LifeData
-from wearout.distributions import Distribution, Family, family_named
+from wearout.data.repairs import RepairData
+from wearout.distributions import Family, family_named
 from wearout.errors import ModelError
 from wearout.estimates.quantity import Quantity
 from wearout.estimates.questions import Answer, LifeQuestions
@@ -15,7 +16,7 @@ from wearout.models.anchors import Anchor
 from wearout.models.censoring import LifeLikelihood
 from wearout.models.life_prior import LifePrior
 from wearout.models.model import Model
-from wearout.priors.prior import Fixed, Prior
+from wearout.priors.prior import Prior
 from wearout.priors.support import POSITIVE, Support
 from wearout.text import quoted, suggestion
 
@@ -82,15 +83,6 @@ class LifeModel(Model, LifeQuestions[Numbers]):
     def _answer(self, quantity: Quantity) -> Numbers:
         return plain(quantity.value(quantity.working(self._known(), 1))[0])
 
-    def _known(self) -> Distribution:
-        fixed = {self._role(name) for name, p in self._priors.items() if isinstance(p, Fixed)}
-        if unknown := [name for name in self.parameter_names if self._role(name) not in fixed]:
-            raise ModelError(
-                f"This model has no value for {' or '.join(unknown)}, so it cannot calculate. "
-                "Give each parameter a number, or ask the result of wearout.fit(model, data)."
-            )
-        return self._joint_prior(None).at({})
-
     def _role(self, name: str) -> str:
         return "life" if Anchor.named(name, self._family) else name
 
@@ -119,14 +111,8 @@ class LifeModel(Model, LifeQuestions[Numbers]):
         smooth = "threshold" not in self._priors
         return LifeLikelihood(table, smooth=smooth, log_time=self._family.log_time)
 
-    def __repr__(self) -> str:
-        shown = {
-            n: p.spec if isinstance(p, Fixed) else repr(p.spec) for n, p in self._priors.items()
-        }
-        words = [f"{name}={text}" for name, text in shown.items() if name.isidentifier()]
-        words += [f"priors={{{n!r}: {text}}}" for n, text in shown.items() if not n.isidentifier()]
-        family = [repr(self.name)] if type(self) is LifeModel else []
-        return f"{type(self).__name__}({', '.join(family + words)})"
+    def _arguments(self) -> list[str]:
+        return [repr(self.name)] * (type(self) is LifeModel) + super()._arguments()
 
 
 class OfLifeModel(LifeQuestions[Answer]):
@@ -147,6 +133,11 @@ def as_life_data(data: Any) -> LifeData:
     """``data`` itself, or what ``read_life`` makes of a DataFrame or a path."""
     if isinstance(data, LifeData):
         return data
+    if isinstance(data, RepairData):
+        raise ModelError(
+            "Repairs are not a sample of lives. Fit a process, such as wearout.PowerLaw() or "
+            "wearout.Renewal(wearout.Weibull())."
+        )
     from wearout.data.read_life import read_life
 
     return read_life(data)

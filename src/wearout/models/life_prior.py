@@ -3,7 +3,6 @@
 from collections.abc import Mapping
 
 import numpy as np
-from scipy import special
 
 from wearout.data.life import LifeData
 from wearout.distributions import Distribution, Family
@@ -14,7 +13,7 @@ from wearout.ops import NUMPY, Ops, Tensor
 from wearout.priors import defaults
 from wearout.priors.defaults import Design
 from wearout.priors.prior import Fixed, Prior, Unstated, range_of
-from wearout.priors.standard import GammaPrior, PowerPrior
+from wearout.priors.standard import GammaPrior, gamma_posterior
 from wearout.priors.support import POSITIVE
 
 #: The default prior's variable has one name whatever the test's length, so that scripts, and the
@@ -88,14 +87,17 @@ class LifePrior(JointPrior):
             return None
         prior = self.priors[self.anchor.name]
         exposure = float(table.count @ (table.lower - table.entry)) / (self.anchor.argument or 1)
-        if self.anchor.kind in ("rate", "H") and isinstance(prior, GammaPrior):
-            return GammaPrior(prior.shape + table.failures, prior.rate + exposure)
-        if self.anchor.kind == "H" and isinstance(prior, PowerPrior) and exposure > 0:
-            shape = prior.exponent + table.failures
-            below, up_to = special.gammainc(shape, exposure * np.array([prior.low, prior.high]))
-            # The prior's limits are then too far out to matter.
-            return GammaPrior(shape, exposure) if up_to - below > 1 - 1e-12 else None
-        return None
+        return (
+            gamma_posterior(prior, table.failures, exposure)
+            if self.anchor.kind in ("rate", "H")
+            else None
+        )
+
+    def wide_pull(self, subject: Distribution) -> Tensor:
+        if self.family.spread is None:
+            return 0.0
+        wide = defaults.wide_spread(self.family, self.design)
+        return ((np.log(subject.spread) - wide.mu) / wide.sigma) ** 2 / 2
 
     def _needed_design(self, name: str) -> Design:
         if self.design is None:

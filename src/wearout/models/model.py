@@ -9,10 +9,10 @@ from typing import TYPE_CHECKING, Any, Self
 
 from wearout.errors import ModelError
 from wearout.models.problem import JointPrior, Likelihood, Problem
-from wearout.priors.prior import Prior
+from wearout.priors.prior import Fixed, Prior
 from wearout.priors.spec import as_prior
 from wearout.priors.support import Support
-from wearout.text import quoted
+from wearout.text import exact_number, quoted
 
 if TYPE_CHECKING:
     import pymc as pm
@@ -20,6 +20,9 @@ if TYPE_CHECKING:
 
 class Model(ABC):
     """An immutable description: a family, and what is known of its quantities."""
+
+    #: What the model holds besides its priors, as its file states it.
+    _settings: Mapping[str, Any] = MappingProxyType({})
 
     def __init__(self, priors: Mapping[str, Any], description: str = "") -> None:
         self._description = description
@@ -34,6 +37,11 @@ class Model(ABC):
     @abstractmethod
     def title(self) -> str:
         """The model's name in sentences."""
+
+    @property
+    @abstractmethod
+    def parameter_names(self) -> tuple[str, ...]:
+        """The names of its parameters."""
 
     @property
     def description(self) -> str:
@@ -80,6 +88,19 @@ class Model(ABC):
         table = self._table(data)
         return Problem(self._joint_prior(table, priors), self._likelihood(table))
 
+    @property
+    def _fixed(self) -> dict[str, float]:
+        return {name: p.value for name, p in self._priors.items() if isinstance(p, Fixed)}
+
+    def _known(self) -> Any:
+        fixed = set(map(self._role, self._fixed))
+        if unknown := [name for name in self.parameter_names if self._role(name) not in fixed]:
+            raise ModelError(
+                f"This model has no value for {' or '.join(unknown)}, so it cannot calculate. "
+                "Give each parameter a number, or ask the result of wearout.fit(model, data)."
+            )
+        return self._joint_prior(None).at({})
+
     def _holding(self, priors: dict[str, Prior]) -> Self:
         other = copy(self)
         other._priors = priors
@@ -123,8 +144,20 @@ class Model(ABC):
     @abstractmethod
     def _likelihood(self, table: Any) -> Likelihood: ...
 
+    def _arguments(self) -> list[str]:
+        """The settings and priors, as the source of a call."""
+        words = [f"{name}={exact_number(value)}" for name, value in self._settings.items()]
+        for name, prior in self._priors.items():
+            keyed = f"priors={{{name!r}: {prior.literal}}}"
+            words.append(f"{name}={prior.literal}" if name.isidentifier() else keyed)
+        return words
+
+    def __repr__(self) -> str:
+        return f"{type(self).__name__}({', '.join(self._arguments())})"
+
     def __eq__(self, other: object) -> bool:
-        return isinstance(other, Model) and (self.name, self._priors) == (other.name, other._priors)
+        mine = self.name, dict(self._settings), self._priors
+        return isinstance(other, Model) and mine == (other.name, other._settings, other._priors)
 
     def __hash__(self) -> int:
         return hash((self.name, frozenset(self._priors)))

@@ -10,9 +10,8 @@ import tomli_w
 
 from wearout.errors import ModelError
 from wearout.files import FilePath, replacing
-from wearout.models.life import LifeModel
+from wearout.models.catalogue import SETTINGS, model_named
 from wearout.models.model import Model
-from wearout.models.named import life_model
 from wearout.priors.prior import Foreign, Prior
 from wearout.priors.spec import as_prior
 from wearout.text import printable, quoted, suggestion
@@ -21,7 +20,7 @@ FORMAT_VERSION = 1
 MAX_BYTES = 1_000_000
 
 
-def load_model(source: FilePath) -> LifeModel:
+def load_model(source: FilePath) -> Any:
     """The model in a TOML file, or the ready model of that name.
 
     Example:
@@ -72,7 +71,13 @@ def ready_models() -> dict[str, Path]:
 def model_to_dict(model: Model) -> dict[str, Any]:
     described = {"description": model.description} if model.description else {}
     priors = priors_to_dict(model.priors)
-    return {"format_version": FORMAT_VERSION, "family": model.name, **described, "priors": priors}
+    return {
+        "format_version": FORMAT_VERSION,
+        "family": model.name,
+        **model._settings,
+        **described,
+        "priors": priors,
+    }
 
 
 def priors_to_dict(priors: Mapping[str, Prior]) -> dict[str, dict[str, str]]:
@@ -87,17 +92,20 @@ def priors_to_dict(priors: Mapping[str, Prior]) -> dict[str, dict[str, str]]:
     }
 
 
-def model_from_dict(document: Mapping[str, Any]) -> LifeModel:
+def model_from_dict(document: Mapping[str, Any]) -> Any:
     version = document.get("format_version")
     if type(version) is int and version > FORMAT_VERSION:
         raise ModelError(f"its format version, {version}, is newer than this wearout. Upgrade.")
-    _only(document, ("format_version", "family", "description", "priors"), "the file")
+    _only(document, ("format_version", "family", "description", "priors", *SETTINGS), "the file")
     if type(version) is not int or version < 1:
         raise ModelError(f"it must start with the line format_version = {FORMAT_VERSION}.")
     if "family" not in document:
         raise ModelError('it names no family. Add a line such as family = "weibull".')
     priors = priors_from_dict(document.get("priors", {}))
-    return life_model(_text(document, "family"), priors, _text(document, "description"))
+    settings = {key: document[key] for key in SETTINGS if key in document}
+    return model_named(
+        _text(document, "family"), priors, _text(document, "description"), **settings
+    )
 
 
 def priors_from_dict(table: Any) -> dict[str, Prior]:

@@ -72,6 +72,10 @@ class JointPrior(ABC):
     def guesses(self, table: Any) -> Values:
         """Values of the unknowns that the data make plausible, to start a search from."""
 
+    @abstractmethod
+    def wide_pull(self, subject: Any) -> Tensor:
+        """Minus the log density of the default's wide, proper part, up to a constant."""
+
     def conjugate(self, table: Any) -> GammaPrior | None:
         """The posterior of the only unknown, if it is a gamma."""
         return None
@@ -108,18 +112,25 @@ class Likelihood(ABC):
     """The probability of a table, as a function of the subject."""
 
     table: Any
+    #: What ``by_unit`` runs over.
+    unit_name = "unit"
 
     @abstractmethod
     def __call__(self, subject: Any, draws: int) -> Array:
         """The log-likelihood at each draw."""
 
+    @property
     @abstractmethod
-    def by_row(self, subject: Any, draws: int) -> Array:
-        """The log-likelihood of one unit of each row, with a leading axis of draws."""
+    def rows(self) -> int:
+        """How many terms the table has."""
 
     @abstractmethod
-    def pymc_data(self) -> dict[str, Array]:
-        """The table as the PyMC model holds it: one value per row, by name."""
+    def by_unit(self, subject: Any, draws: int) -> Array:
+        """The log-likelihood of each unit or system, with a leading axis of draws."""
+
+    @abstractmethod
+    def pymc_data(self) -> dict[str, dict[str, Array]]:
+        """The table as the PyMC model holds it: for each dimension, its columns by name."""
 
     @property
     @abstractmethod

@@ -1,53 +1,41 @@
 """The observed variable of a life model."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
-import pymc as pm
 import pytensor.tensor as pt
 
 from wearout.distributions import Distribution
 from wearout.models.censoring import LOG_PROBABILITY, PYMC_COLUMNS, Span
+from wearout.models.pymc_rows import observe_rows
 from wearout.models.tensor_ops import PYTENSOR
-from wearout.ops import Tensor
+from wearout.ops import Ops, Tensor
 
 
 def observe_lives(
     subject: Distribution, data: Mapping[str, Tensor], kinds: tuple[tuple[Span, ...], ...]
 ) -> None:
     """Add ``life``: each row's log density, counts included. A draw is an uncensored life."""
-    family = subject.family
-    parameters = [subject.location, subject.spread, subject.threshold]
-    parameters = [pt.as_tensor(x, dtype="float64") for x in parameters if x is not None]
-    columns = [name for name in ("count", *PYMC_COLUMNS[0], *PYMC_COLUMNS[1]) if name != "time"]
+    held = [x for x in (subject.location, subject.spread, subject.threshold) if x is not None]
+    others = [name for name in ("count", *PYMC_COLUMNS[0], *PYMC_COLUMNS[1]) if name != "time"]
 
-    def logp(time: Tensor, *inputs: Tensor) -> Tensor:
-        held, table = inputs[: len(parameters)], inputs[len(parameters) :]
-        distribution = Distribution(family, *held, ops=PYTENSOR)  # type: ignore[misc]
-        row = dict(zip(columns, table, strict=True), time=time)
+    def rebuild(ops: Ops, *parameters: Tensor) -> Distribution:
+        return replace(Distribution(subject.family, *parameters), ops=ops)
+
+    def logp(distribution: Distribution, *columns: Tensor) -> Tensor:
+        row = dict(zip(("time", *others), columns, strict=True))
         seen, visible = (
             _log_probability(distribution, present, *(row[name] for name in names))
             for present, names in zip(kinds, PYMC_COLUMNS, strict=True)
         )
         return row["count"] * (seen - visible)
 
-    def random(*inputs: Any, rng: np.random.Generator, size: Any) -> Any:
-        shape = np.broadcast_shapes(*map(np.shape, inputs)) if size is None else size
-        with np.errstate(all="ignore"):
-            distribution = Distribution(family, *inputs[: len(parameters)])
-            return distribution.time_at(rng.standard_exponential(shape))
+    def draw(distribution: Distribution, rng: np.random.Generator, size: Any, *_: Any) -> Any:
+        return distribution.time_at(rng.standard_exponential(size))
 
-    pm.CustomDist(
-        "life",
-        *parameters,
-        *(data[name] for name in columns),
-        logp=logp,
-        random=random,
-        class_name="Life",
-        observed=data["time"],
-        dims="row",
-    )
+    observe_rows("life", "row", held, rebuild, [data[n] for n in ("time", *others)], logp, draw)
 
 
 def _log_probability(

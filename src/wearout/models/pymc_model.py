@@ -13,11 +13,13 @@ from wearout.models.tensor_ops import PYTENSOR
 
 
 def build(problem: Problem) -> pm.Model:
-    prior, rows = problem.prior, problem.likelihood.pymc_data()
+    prior, tables = problem.prior, problem.likelihood.pymc_data()
+    dims = {name: dimension for dimension, columns in tables.items() for name in columns}
     with pm.Model() as model:
-        model.add_coord("row", length=len(next(iter(rows.values()))))
+        for dimension, columns in tables.items():
+            model.add_coord(dimension, length=len(next(iter(columns.values()))))
         data = {
-            name: pm.Data(name, np.array(value), dims="row" if name in rows else None)
+            name: pm.Data(name, np.array(value), dims=dims.get(name))
             for name, value in swappable_data(problem).items()
         }
         values = {name: data[name] for name in prior.constants}
@@ -32,7 +34,9 @@ def build(problem: Problem) -> pm.Model:
 
 def swappable_data(problem: Problem) -> dict[str, Array]:
     """Every ``pm.Data`` of the model, by name."""
-    data: dict[str, Any] = {**problem.prior.constants, **problem.likelihood.pymc_data()}
+    data: dict[str, Any] = dict(problem.prior.constants)
+    for columns in problem.likelihood.pymc_data().values():
+        data |= columns
     for unknown in problem.unknowns:
         data |= unknown_data(unknown)
     return {name: np.asarray(value, dtype=float) for name, value in data.items()}

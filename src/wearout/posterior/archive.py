@@ -7,12 +7,11 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from wearout.data.life import LifeData
 from wearout.errors import DataError
 from wearout.files import FilePath, replacing
 from wearout.inference.diagnostics import Check, Diagnostics
 from wearout.inference.sample import Sample
-from wearout.models.life import LifeModel
+from wearout.models.model import Model
 from wearout.models.model_file import (
     model_from_dict,
     model_to_dict,
@@ -20,7 +19,7 @@ from wearout.models.model_file import (
     priors_to_dict,
 )
 from wearout.models.problem import Problem
-from wearout.posterior import draws_table
+from wearout.posterior import draws_table, stored_tables
 from wearout.priors.standard import GammaPrior
 
 if TYPE_CHECKING:
@@ -29,12 +28,11 @@ if TYPE_CHECKING:
 FORMAT_VERSION = 1
 MAX_BYTES = 4 * 2**30
 _VERSION_KEY, _SETTINGS_KEY = "wearout_format_version", "wearout"
-_COLUMNS = ("lower", "upper", "count", "entry", "truncation")
 
 
 @dataclass(frozen=True)
 class Contents:
-    model: LifeModel
+    model: Model
     problem: Problem
     sample: Sample
     seed: int
@@ -44,7 +42,7 @@ class Contents:
 def write(fit: "Fit", path: FilePath) -> None:
     import xarray as xr
 
-    sample, data = fit._sample, fit.data
+    sample, (tables, about_the_table) = fit._sample, stored_tables.stored(fit.data)
     settings = {
         "written_by": f"wearout {version('wearout')}",
         "model": model_to_dict(fit.model),
@@ -57,19 +55,23 @@ def write(fit: "Fit", path: FilePath) -> None:
         "closed_form": sample.closed_form and sample.closed_form.numbers,
         "added_variables": list(sample.extras or ()),
         "diagnostics": asdict(fit.diagnostics),
-        "time_label": data.time_label,
-        "notes": data.notes,
+        **about_the_table,
     }
     weighted = {"weight": sample.weights, **sample.values}
     groups = draws_table.groups(fit) | {
         "/": xr.Dataset(attrs={_VERSION_KEY: FORMAT_VERSION, _SETTINGS_KEY: json.dumps(settings)}),
         "weighted_draws": xr.Dataset({name: ("sample", x) for name, x in weighted.items()}),
-        "life_data": xr.Dataset({name: ("row", getattr(data, name)) for name in _COLUMNS}),
+        **{
+            group: xr.Dataset({n: ("row", x) for n, x in table.items()})
+            for group, table in tables.items()
+        },
     }
     # Checksums, so that a damaged file is refused and not read as other numbers.
     encoding = {
-        f"/{group}": {name: {"fletcher32": True} for name in groups[group].data_vars}
-        for group in ("weighted_draws", "life_data")
+        f"/{group}": {
+            name: {"fletcher32": True} for name, x in groups[group].data_vars.items() if x.size
+        }
+        for group in ("weighted_draws", *tables)
     }
     with replacing(path) as draft:
         xr.DataTree.from_dict(groups).to_netcdf(draft, engine="h5netcdf", encoding=encoding)
@@ -79,8 +81,7 @@ def read(path: FilePath) -> Contents:
     """What ``write`` wrote. The priors are the saved ones, whatever the defaults have become."""
     tree = _loaded(path)
     settings = json.loads(tree.attrs[_SETTINGS_KEY])
-    columns: dict[str, Any] = {name: tree["life_data"][name].to_numpy() for name in _COLUMNS}
-    data = LifeData(**columns, time_label=str(settings["time_label"]), notes=settings["notes"])
+    data = stored_tables.restored(tree, settings)
     model = model_from_dict(settings["model"])
     priors = {
         name: replace(prior, default=name in settings["default_priors"])

@@ -7,10 +7,12 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from wearout.arrays import Array
 from wearout.errors import WearoutWarning
 from wearout.estimates.drawn import DrawnEstimate
 from wearout.estimates.quantity import Quantity
 from wearout.inference import engines
+from wearout.inference.newton import maximise
 from wearout.posterior.answers import Answers
 from wearout.priors.prior import Fixed, Foreign, Unstated
 
@@ -80,14 +82,28 @@ class Comparison:
 
     @property
     def _skew_limit(self) -> float:
-        """The most that skew can explain. It fades with the failures, unless there is a threshold,
-        whose likelihood stays lopsided."""
-        regular = all(unknown.name != "threshold" for unknown in self._fit._problem.unknowns)
+        """The most that skew can explain. It fades with the failures, unless a parameter's
+        likelihood stays lopsided."""
+        regular = all(
+            unknown.name not in ("threshold", "age_retained")
+            for unknown in self._fit._problem.unknowns
+        )
         return min(3, 12 / np.sqrt(self._fit.data.failures)) if regular else 3
 
     @cached_property
     def _mode_agrees(self) -> bool:
-        return self._fit._deviance_at_default_mode() < MODE_AGREES**2
+        # The mode is taken in coordinates in which the reference part of the default is flat, so
+        # that only its wide, proper part can move the mode from the MLE.
+        hill, prior = self._fit._required_mle()._maximum.section, self._fit._problem.prior
+        surface, start = hill.surface.sketch, hill.peak.point
+
+        def density(points: Array) -> Array:
+            with np.errstate(all="ignore"):
+                return surface(points) - prior.wide_pull(surface.subject(points))
+
+        mode = maximise(density, start[None], np.ones(len(start)))
+        top, there = surface(np.array([start, mode.point]))
+        return mode.converged and 2 * (top - there) < MODE_AGREES**2
 
     @cached_property
     def _default(self) -> Answers | None:

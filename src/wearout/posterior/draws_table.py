@@ -40,19 +40,18 @@ def groups(fit: "Fit") -> dict[str, Any]:
 def pointwise_log_likelihood(fit: "Fit") -> Any:
     import xarray as xr
 
-    chosen, count = _equally_weighted(fit), fit.data.count
-    if chosen.size * max(fit.data.units, len(count)) > MAX_POINTWISE_VALUES:
+    chosen, likelihood = _equally_weighted(fit), fit._problem.likelihood
+    if chosen.size * max(fit.data.units, likelihood.rows) > MAX_POINTWISE_VALUES:
         raise WearoutError(
-            f"{fit.data.units:,} units at {chosen.size:,} draws are more than the limit of "
+            f"The log-likelihood of these data at {chosen.size:,} draws is over the limit of "
             f"{MAX_POINTWISE_VALUES:,} values. Fit with fewer draws, or to a sample of the units."
         )
     subject = fit._answers.subject.map(lambda x: x[chosen.ravel()])
     with np.errstate(all="ignore"):
-        by_row = fit._problem.likelihood.by_row(subject, chosen.size)
-    by_unit = np.repeat(by_row, count.astype(int), axis=1).reshape(*chosen.shape, -1)
-    dims = (*_DIMS, "unit")
+        by_unit = likelihood.by_unit(subject, chosen.size).reshape(*chosen.shape, -1)
+    dims = (*_DIMS, likelihood.unit_name)
     coords = {dim: np.arange(size) for dim, size in zip(dims, by_unit.shape, strict=True)}
-    return xr.Dataset({"life": (dims, by_unit)}, coords)
+    return xr.Dataset({"observed": (dims, by_unit)}, coords)
 
 
 def _equally_weighted(fit: "Fit") -> NDArray[np.intp]:

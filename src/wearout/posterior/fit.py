@@ -24,6 +24,9 @@ from wearout.models.problem import Problem
 from wearout.posterior import archive, comparison, draws_table, record, terminal, verification
 from wearout.posterior.answers import Answers
 from wearout.priors.prior import Prior
+from wearout.priors.rates import EarlierTest
+from wearout.priors.standard import GammaPrior, PowerPrior
+from wearout.priors.support import POSITIVE
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -137,6 +140,23 @@ class Fit(Result):
             warnings.warn(diagnostics.verdict, DiagnosticWarning, stacklevel=2)
         return type(self)(self.model, self._problem, self._sample, self.seed, diagnostics)
 
+    def as_prior(self, weight: float = 1.0) -> GammaPrior:
+        """The posterior of a constant rate, as the prior on ``rate`` for a later test.
+
+        ``weight``, up to 1, discounts it for a design that has changed since.
+        """
+        if self._sample.closed_form is None:
+            raise WearoutError(
+                "Only the exact posterior of a constant rate is a gamma. Fit an HPP or an "
+                "exponential with a gamma or the default prior."
+            )
+        gamma = self._sample.closed_form
+        time = gamma.rate / self._answers.multiple_of_unknown(
+            self._answers.subject.parameters["rate"]
+        )
+        basis = f"The posterior after {self.data.describe()}, with a weight of {weight}."
+        return EarlierTest(gamma.shape, float(time), weight, basis=basis).on("rate", POSITIVE)
+
     def to_dict(
         self, quantities: Iterable[str] | None = None, *, level: float = DEFAULT_LEVEL
     ) -> dict[str, Any]:
@@ -169,16 +189,36 @@ class Fit(Result):
     def _answer(self, quantity: Quantity) -> PosteriorEstimate:
         return self._answers.estimate(quantity)
 
+    def _obstacle(self) -> str | None:
+        """Why the likelihood is known to have no maximum, if it is."""
+        raise NotImplementedError
+
     def _cautions(self) -> list[str]:
-        raise NotImplementedError
+        notes, defaults = [], [name for name, prior in self.priors.items() if prior.default]
+        if defaults and self._obstacle():
+            notes.append(
+                "These data cannot fix every parameter by themselves, so the answers lean on the "
+                f"default prior on {' and '.join(defaults)}. State a prior from what you know."
+            )
+        for unknown in self._problem.unknowns:
+            prior, values = unknown.prior, self._sample.values[unknown.variable]
+            if not (prior.default and isinstance(prior, PowerPrior)):
+                continue
+            if self._weight_where((values < 10 * prior.low) | (values > prior.high / 2)) > 1e-3:
+                notes.append(
+                    f"The posterior reaches the limit of the default prior on {unknown.name}, and "
+                    "that limit shapes the answers. State a prior in its place."
+                )
+        return notes
 
-    def _classical(self) -> tuple[str, str, Any] | None:
-        """The key, the title and the result of an exact classical method, if one applies."""
-        return None
+    def _classical(self) -> list[tuple[str, str, Any]]:
+        """The key, the title and the result of each closed-form classical method that applies."""
+        return []
 
-    def _deviance_at_default_mode(self) -> float:
-        """Twice the log-likelihood's fall from the MLE to the default posterior's mode."""
-        raise NotImplementedError
+    def _further(self, level: float) -> dict[str, Any]:
+        """What else this kind of fit adds to its record."""
+        return {}
 
     def _weight_where(self, holds: Any) -> float:
-        return float(self._sample.weights @ np.asarray(holds))
+        weights = self._sample.weights
+        return min(float(weights @ np.broadcast_to(holds, weights.shape)), 1.0)

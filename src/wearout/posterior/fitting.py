@@ -1,7 +1,7 @@
 """The two ways to make a ``Fit``: sample a model, or bring draws of its PyMC model."""
 
 import warnings
-from typing import Any
+from typing import Any, overload
 
 import numpy as np
 
@@ -9,25 +9,49 @@ from wearout.errors import DiagnosticWarning, ModelError, WearoutWarning
 from wearout.inference import engines, stack
 from wearout.inference.sample import Sample, equal_weights
 from wearout.models.life import LifeModel
-from wearout.models.model import require_model
+from wearout.models.model import Model, require_model
 from wearout.models.problem import Problem
+from wearout.models.repair import RepairModel
+from wearout.posterior.fit import Fit
+from wearout.posterior.kinds import fit_class
 from wearout.posterior.life_fit import LifeFit
+from wearout.posterior.repair_fit import RepairFit
 
 
+@overload
 def fit(
     model: LifeModel,
+    data: Any,
+    *,
+    engine: str = ...,
+    draws: int = ...,
+    seed: int = ...,
+    progress: bool | None = ...,
+) -> LifeFit: ...
+@overload
+def fit(
+    model: RepairModel,
+    data: Any,
+    *,
+    engine: str = ...,
+    draws: int = ...,
+    seed: int = ...,
+    progress: bool | None = ...,
+) -> RepairFit: ...
+def fit(
+    model: Model,
     data: Any,
     *,
     engine: str = "auto",
     draws: int = engines.DEFAULT_DRAWS,
     seed: int = engines.DEFAULT_SEED,
     progress: bool | None = None,
-) -> LifeFit:
+) -> Fit:
     """The posterior of ``model`` given ``data``.
 
     Args:
         model: Such as ``wearout.Weibull(shape=wearout.between(1.5, 3))``.
-        data: A ``LifeData``, a DataFrame or a file.
+        data: A ``LifeData`` or ``RepairData``, a DataFrame or a file.
         engine: "exact", "importance" or "nuts". "auto" takes the first of them that applies and
             passes its checks.
         draws: The effective number of draws to aim for.
@@ -48,10 +72,10 @@ def fit(
     require_model(model)
     problem = model._problem(data)
     sample = engines.run(problem, engine, draws, seed, progress)
-    return _announced(LifeFit(model, problem, sample, int(seed)))
+    return _announced(fit_class(model)(model, problem, sample, int(seed)))
 
 
-def from_draws(model: LifeModel, data: Any, draws: Any) -> LifeFit:
+def from_draws(model: Model, data: Any, draws: Any) -> Any:
     """A ``Fit`` from your own draws of ``model.to_pymc(data)``, extended or not.
 
     ``draws`` is what ``pm.sample`` returned. The diagnostics cover the variables that you added,
@@ -74,6 +98,7 @@ def from_draws(model: LifeModel, data: Any, draws: Any) -> LifeFit:
     _check_match(problem, values, posterior)
     known = {*values, *model.parameter_names}
     added = [n for n, x in posterior.data_vars.items() if n not in known and not n.endswith("__")]
+    extras = posterior[added].drop_vars(["chain", "draw"], errors="ignore").drop_attrs()
     sample = Sample(
         "external",
         values,
@@ -84,11 +109,9 @@ def from_draws(model: LifeModel, data: Any, draws: Any) -> LifeFit:
             for name in ("diverging", "energy", "lp")
             if statistics is not None and name in statistics
         },
-        extras=posterior[added].drop_vars(["chain", "draw"], errors="ignore").drop_attrs()
-        if added
-        else None,
+        extras=extras if added else None,
     )
-    return _announced(LifeFit(model, problem, sample, engines.DEFAULT_SEED))
+    return _announced(fit_class(model)(model, problem, sample, engines.DEFAULT_SEED))
 
 
 def _column(posterior: Any, name: str) -> np.ndarray:
@@ -107,22 +130,19 @@ def _check_match(problem: Problem, values: dict[str, np.ndarray], posterior: Any
             np.all((values[u.variable] >= u.support.low) & (values[u.variable] <= u.support.high))
             for u in problem.unknowns
         )
-    if (
-        not values
-        or not inside
-        or not all(
-            np.allclose(_column(posterior, name), value, rtol=1e-6, atol=1e-300)
-            for name, value in implied.items()
-            if name in posterior
-        )
-    ):
+    same = all(
+        np.allclose(_column(posterior, name), value, rtol=1e-6, atol=1e-300)
+        for name, value in implied.items()
+        if name in posterior
+    )
+    if not (values and inside and same):
         raise ModelError(
             "The draws do not belong to this model and these data. Pass the same model and data "
             "that to_pymc was given."
         )
 
 
-def _announced(result: LifeFit) -> LifeFit:
+def _announced(result: Fit) -> Fit:
     for sentence in result.warnings:
         kind = DiagnosticWarning if sentence == result.diagnostics.verdict else WearoutWarning
         warnings.warn(sentence, kind, stacklevel=3)

@@ -7,47 +7,32 @@ import numpy as np
 from wearout import mle
 from wearout.errors import WearoutError
 from wearout.estimates.estimate import PosteriorEstimate
-from wearout.inference.newton import maximise
 from wearout.mle.existence import NO_FAILURES, obstacle
 from wearout.mle.life_surface import LifeCoordinates
 from wearout.models.life import OfLifeModel
-from wearout.models.life_prior import DEFAULT_VARIABLE
 from wearout.posterior.fit import Fit
-from wearout.priors.defaults import HAZARD_RANGE, Design, wide_spread
+from wearout.priors.defaults import wide_spread
 from wearout.priors.prior import Fixed
 
 
 class LifeFit(Fit, OfLifeModel[PosteriorEstimate]):
     """A ``Fit`` that answers the questions about life."""
 
-    @property
-    def _coordinates(self) -> LifeCoordinates:
-        return LifeCoordinates(self.model, self.model._likelihood(self.data))
+    def _obstacle(self) -> str | None:
+        return obstacle(LifeCoordinates(self.model, self.model._likelihood(self.data)))
 
     def _cautions(self) -> list[str]:
-        notes, reason = [], obstacle(self._coordinates)
-        defaults = [name for name, prior in self.priors.items() if prior.default]
-        if reason == NO_FAILURES:
-            notes.append(
+        if self._obstacle() == NO_FAILURES:
+            return [
                 "No unit failed. The data support lower bounds on life and reliability; the "
                 "medians, the upper bounds and the shape of the distribution come from the prior."
-            )
-        elif reason and defaults:
-            notes.append(
-                "These data cannot fix every parameter by themselves, so the answers lean on the "
-                f"default prior on {' and '.join(defaults)}. State a prior from what you know."
-            )
-        hazard = self._sample.values.get(DEFAULT_VARIABLE)
-        low, high = HAZARD_RANGE
+            ]
+        notes = super()._cautions()
         if (
-            hazard is not None
-            and self._weight_where((hazard < 10 * low) | (hazard > high / 2)) > 1e-3
+            self.family.spread
+            and self.priors[self.family.spread.name].default
+            and self._beyond_default()
         ):
-            notes.append(
-                "The posterior reaches the limit of the default prior on life, and that limit "
-                "shapes the answers. State a prior on life."
-            )
-        if self.family.spread and self.family.spread.name in defaults and self._beyond_default():
             notes.append(
                 f"The posterior of {self.family.spread.name} lies far out in its default prior, "
                 "which pulls on it. Check the times, or state a prior on it."
@@ -66,35 +51,17 @@ class LifeFit(Fit, OfLifeModel[PosteriorEstimate]):
             and distance * float(weights @ (spread - mean) ** 2) ** 0.5 > wide.sigma / 2
         )
 
-    def _classical(self) -> tuple[str, str, Any] | None:
+    def _classical(self) -> list[tuple[str, str, Any]]:
         shape, stated = self.priors.get("shape"), self.model.priors
         known_shape = self.family.name == "weibull" and isinstance(shape, Fixed)
         if "threshold" in stated or len(self._problem.unknowns) > 1:
-            return None
+            return []
         try:
             if self.family.name == "exponential":
-                return "chi_square", "Chi-square", mle.exact_exponential(self.data)
+                return [("chi_square", "Chi-square", mle.exact_exponential(self.data))]
             if known_shape and isinstance(shape, Fixed):
-                return "weibayes", "Weibayes", mle.weibayes(self.data, shape=shape.value)
+                return [("weibayes", "Weibayes", mle.weibayes(self.data, shape=shape.value))]
         except WearoutError:
             # Both need failures at known times.
             pass
-        return None
-
-    def _deviance_at_default_mode(self) -> float:
-        # Taken in coordinates in which the reference part of the default is flat, so that only
-        # its wide lognormal can part the mode from the MLE.
-        coordinates, best = self._coordinates, self._required_mle()
-        if not coordinates.free_spread:
-            return 0.0
-        full = coordinates.surface(best.parameters.get("threshold"))
-        surface = full.sketch
-        wide = wide_spread(self.family, Design.of(self.data))
-
-        def density(points: Any) -> Any:
-            with np.errstate(all="ignore"):
-                pull = ((np.log(surface.subject(points).spread) - wide.mu) / wide.sigma) ** 2 / 2
-            return surface(points) - pull
-
-        peak = maximise(density, surface.starts, np.ones(coordinates.size))
-        return 2 * (best.log_likelihood - full(peak.point[None])[0]) if peak.converged else np.inf
+        return []

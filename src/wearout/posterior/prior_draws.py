@@ -13,16 +13,18 @@ from wearout.inference import engines
 from wearout.inference.proposal import sobol
 from wearout.inference.sample import Sample, equal_weights
 from wearout.models.life import LifeModel, OfLifeModel
-from wearout.models.model import require_model
+from wearout.models.model import Model, require_model
 from wearout.models.problem import JointPrior, Unknown
+from wearout.models.repair import OfRepairModel
 from wearout.posterior.answers import Answers
 from wearout.priors.prior import Foreign
 
 
-class PriorDraws(Result, OfLifeModel[PosteriorEstimate]):
+class PriorDraws(Result):
     """Answers the same questions as a fit, from the priors alone."""
 
-    def __init__(self, model: LifeModel, prior: JointPrior, sample: Sample) -> None:
+    def __init__(self, model: Any, data: Any, prior: JointPrior, sample: Sample) -> None:
+        self.data = data
         self.model, self.priors, self._answers = model, dict(prior.priors), Answers(prior, sample)
 
     def _answer(self, quantity: Quantity) -> PosteriorEstimate:
@@ -33,13 +35,21 @@ class PriorDraws(Result, OfLifeModel[PosteriorEstimate]):
         return "\n".join([f"What the priors imply, {self.model.title}:", *answers])
 
 
+class LifePriorDraws(PriorDraws, OfLifeModel[PosteriorEstimate]):
+    pass
+
+
+class RepairPriorDraws(PriorDraws, OfRepairModel[PosteriorEstimate]):
+    pass
+
+
 def sample_prior(
-    model: LifeModel,
+    model: Model,
     data: Any = None,
     *,
     draws: int = engines.DEFAULT_DRAWS,
     seed: int = engines.DEFAULT_SEED,
-) -> PriorDraws:
+) -> Any:
     """Draws from the priors alone. ``data`` is needed only to settle a default prior.
 
     Example:
@@ -50,13 +60,15 @@ def sample_prior(
     """
     require_model(model)
     engines.check_draws(draws, seed)
-    prior = model._joint_prior(None if data is None else model._table(data))
+    table = None if data is None else model._table(data)
+    prior = model._joint_prior(table)
     if not prior.unknowns:
         raise ModelError("Every parameter is fixed. Ask the model itself, as a calculator.")
     rng = np.random.default_rng(seed)
     uniform = sobol(len(prior.unknowns), int(np.ceil(np.log2(draws))), rng)
     values = {u.variable: _draw(u, x, rng) for u, x in zip(prior.unknowns, uniform.T, strict=True)}
-    return PriorDraws(model, prior, Sample("prior", values, equal_weights(len(uniform))))
+    kind = LifePriorDraws if isinstance(model, LifeModel) else RepairPriorDraws
+    return kind(model, table, prior, Sample("prior", values, equal_weights(len(uniform))))
 
 
 def _draw(unknown: Unknown, uniform: Array, rng: np.random.Generator) -> Array:

@@ -4,6 +4,9 @@ import math
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
+from wearout.data.life import LifeData
+from wearout.data.repairs import RepairData
+from wearout.errors import WearoutError
 from wearout.estimates.estimate import checked_level
 from wearout.estimates.result import rows_of
 from wearout.posterior import comparison
@@ -15,12 +18,7 @@ if TYPE_CHECKING:
 def of_fit(fit: "Fit", names: Sequence[str], level: float) -> dict[str, Any]:
     data, best = fit.data, fit.mle
     record: dict[str, Any] = {
-        "data": {
-            "units": data.units,
-            "failures": data.failures,
-            "survivors": data.survivors,
-            "notes": list(data.notes),
-        },
+        "data": _data(data),
         "model": fit.model.name,
         "engine": fit.engine,
         "seed": fit.seed,
@@ -36,8 +34,12 @@ def of_fit(fit: "Fit", names: Sequence[str], level: float) -> dict[str, Any]:
         "diagnostics": fit.diagnostics.to_dict(),
         "warnings": list(fit.warnings),
     }
-    if exact := fit._classical():
-        record["classical"][exact[0]] = rows_of(map(exact[2].quantity, names), level)
+    further = fit._further(level)
+    record["classical"] |= further.pop("classical", {})
+    record |= further
+    for key, _, result in fit._classical():
+        rows = (_row_if_bounded(result, name, level) for name in names)
+        record["classical"][key] = {name: row for found in rows for name, row in found.items()}
     if best is None:
         record["warnings"].append(fit._mle)
         return record
@@ -48,6 +50,30 @@ def of_fit(fit: "Fit", names: Sequence[str], level: float) -> dict[str, Any]:
         if math.isnan(row["lower"]) or math.isnan(row["upper"])
     ]
     return record
+
+
+def _data(data: LifeData | RepairData) -> dict[str, Any]:
+    if isinstance(data, LifeData):
+        more: dict[str, Any] = {"survivors": data.survivors}
+    else:
+        more = {
+            "total_time": data.total_time,
+            "end": data.end,
+            "failure_terminated": data.failure_terminated,
+        }
+    return {"units": data.units, "failures": data.failures, **more, "notes": list(data.notes)}
+
+
+def _row_if_bounded(result: Any, name: str, level: float) -> dict[str, dict[str, float]]:
+    """A classical method has formulas for only some quantities, and bounds for fewer."""
+    try:
+        answer = result.quantity(name)
+    except WearoutError:
+        return {}
+    try:
+        return rows_of([answer], level)
+    except WearoutError:
+        return {answer.name: {"estimate": answer.estimate, "lower": math.nan, "upper": math.nan}}
 
 
 def strict(value: Any) -> Any:

@@ -1,15 +1,16 @@
 """Opening a saved fit."""
 
 import os
+from typing import Any
 
 from wearout.errors import DataError, WearoutError
 from wearout.files import FilePath
 from wearout.posterior import archive
-from wearout.posterior.life_fit import LifeFit
+from wearout.posterior.kinds import fit_class
 from wearout.text import printable
 
 
-def load_fit(path: FilePath) -> LifeFit:
+def load_fit(path: FilePath) -> Any:
     """The fit that ``Fit.save`` or ``--save`` wrote. It gives the same answers, without sampling.
 
     Example:
@@ -23,7 +24,9 @@ def load_fit(path: FilePath) -> LifeFit:
         if not os.path.isfile(path):
             raise DataError("there is no such file. Check the path.")
         saved = archive.read(path)
-        return LifeFit(saved.model, saved.problem, saved.sample, saved.seed, saved.diagnostics)
+        return fit_class(saved.model)(
+            saved.model, saved.problem, saved.sample, saved.seed, saved.diagnostics
+        )
     except WearoutError as error:
         reason = str(error)
     except PermissionError:

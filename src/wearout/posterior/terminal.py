@@ -1,45 +1,36 @@
 """A fit's result as plain text."""
 
 import math
-import textwrap
 from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
 
+from wearout.posterior import repair_text
 from wearout.priors.prior import Density, Fixed, Prior
-from wearout.text import aligned, percent, printable, row_text, short_number
+from wearout.text import aligned, percent, row_text, short_number, wrapped
 
 if TYPE_CHECKING:
     from wearout.posterior.fit import Fit
 
-_WIDTH = 80
 _Rows = Mapping[str, Mapping[str, Any]]
 
 
 def describe(fit: "Fit", record: Mapping[str, Any]) -> str:
     title = fit.model.title
-    head = [f"{title[0].upper()}{title[1:]}, fitted to {fit.data.describe()}"]
-    head += [line for note in fit.data.notes for line in _wrapped(note, "  ")]
+    head = wrapped(f"{title[0].upper()}{title[1:]}, fitted to {fit.data.describe()}", "", "  ")
+    head += [line for note in fit.data.notes for line in wrapped(note, "  ")]
     sections = [
         head,
-        [] if fit.diagnostics.ok else _wrapped(fit.diagnostics.verdict),
+        [] if fit.diagnostics.ok else wrapped(fit.diagnostics.verdict),
         _answers(record),
+        *repair_text.findings(record),
         _shifts(record["versus_mle"] or {}),
-        _classical(fit, record),
+        *_classical(fit, record),
+        *repair_text.tests(record["classical"]),
         _priors(fit),
         _checks(fit),
-        [line for text in record["warnings"] for line in _wrapped(f"Warning: {text}", "", "  ")],
+        [line for text in record["warnings"] for line in wrapped(f"Warning: {text}", "", "  ")],
     ]
     return "\n\n".join("\n".join(section) for section in sections if section)
-
-
-def _wrapped(text: str, first: str = "", later: str | None = None) -> list[str]:
-    return textwrap.wrap(
-        printable(" ".join(text.split())),
-        _WIDTH,
-        initial_indent=first,
-        subsequent_indent=first if later is None else later,
-        break_on_hyphens=False,
-    )
 
 
 def _columns(rows: _Rows, heading: str, point: str, level: float) -> list[list[str]]:
@@ -70,27 +61,28 @@ def _shifts(shifts: _Rows) -> list[str]:
         return []
     method = "The MLE's intervals are likelihood-ratio bounds."
     if not rows:
-        return _wrapped(f"{method} The two estimates agree.")
+        return wrapped(f"{method} The two estimates agree.")
     return [
-        *_wrapped(f"{method} The posterior is shifted from the MLE, and the cause is:"),
+        *wrapped(f"{method} The posterior is shifted from the MLE, and the cause is:"),
         *aligned(rows),
     ]
 
 
-def _classical(fit: "Fit", record: Mapping[str, Any]) -> list[str]:
-    exact = fit._classical()
-    if exact is None:
-        return []
-    rows = record["classical"][exact[0]]
-    return _table(rows, _columns(rows, f"{exact[1]} (classical)", "estimate", record["level"]))
+def _classical(fit: "Fit", record: Mapping[str, Any]) -> list[list[str]]:
+    methods = [(title, record["classical"][key]) for key, title, _ in fit._classical()]
+    return [
+        _table(rows, _columns(rows, f"{title} (classical)", "estimate", record["level"]))
+        for title, rows in methods
+        if rows
+    ]
 
 
 def _priors(fit: "Fit") -> list[str]:
     lines, width = ["Priors"], max(map(len, fit.priors))
     for name, prior in fit.priors.items():
         indent = " " * (width + 4)
-        lines += _wrapped(_prior(prior, fit.model.priors.get(name)), f"  {name:{width}}  ", indent)
-        lines += _wrapped(f"Basis: {prior.basis}", indent) if prior.basis else []
+        lines += wrapped(_prior(prior, fit.model.priors.get(name)), f"  {name:{width}}  ", indent)
+        lines += wrapped(f"Basis: {prior.basis}", indent) if prior.basis else []
     if any(prior.default and name.startswith("H(") for name, prior in fit.priors.items()):
         lines.append("  H is the cumulative hazard at the end of the test.")
     return lines
@@ -113,7 +105,7 @@ def _prior(prior: Prior, stated: Prior | None) -> str:
 def _checks(fit: "Fit") -> list[str]:
     diagnostics = fit.diagnostics
     verdict = diagnostics.verdict if diagnostics.ok else "FAILED."
-    lines = _wrapped(f"Diagnostics ({fit.engine} engine): {verdict}", "", "  ")
+    lines = wrapped(f"Diagnostics ({fit.engine} engine): {verdict}", "", "  ")
     lines += repr(diagnostics).splitlines()[1:]
     if diagnostics.nuts_answers:
         rows = diagnostics.nuts_answers

@@ -7,7 +7,9 @@ Example:
 """
 
 from wearout.priors.elicitation import Between as between
-from wearout.priors.elicitation import MtbfPrior as mtbf_prior
+from wearout.priors.rates import EarlierTest as earlier
+from wearout.priors.rates import MtbfPrior as mtbf_prior
+from wearout.priors.rates import MtbfQuantiles as mtbf_quantiles
 from wearout.priors.standard import BetaPrior as beta
 from wearout.priors.standard import GammaPrior as gamma
 from wearout.priors.standard import LognormalPrior as lognormal
@@ -15,4 +17,15 @@ from wearout.priors.standard import LogUniformPrior as loguniform
 from wearout.priors.standard import NormalPrior as normal
 from wearout.priors.standard import UniformPrior as uniform
 
-__all__ = ["beta", "between", "gamma", "lognormal", "loguniform", "mtbf_prior", "normal", "uniform"]
+__all__ = [
+    "beta",
+    "between",
+    "earlier",
+    "gamma",
+    "lognormal",
+    "loguniform",
+    "mtbf_prior",
+    "mtbf_quantiles",
+    "normal",
+    "uniform",
+]

@@ -8,7 +8,7 @@ from scipy import special
 
 from wearout.errors import ModelError
 from wearout.priors.prior import Density, Prior
-from wearout.priors.standard import BetaPrior, GammaPrior, LognormalPrior, NormalPrior
+from wearout.priors.standard import BetaPrior, LognormalPrior, NormalPrior
 from wearout.priors.support import Support
 from wearout.text import exact_number
 
@@ -51,54 +51,13 @@ class Between(Prior):
 
     def _beta(self, tail: float) -> tuple[float, float]:
         def b_for(a: float) -> float:
-            return _solve(lambda b: special.betainc(a, b, self.low) - tail, self, -40, 60)
+            return solve(lambda b: special.betainc(a, b, self.low) - tail, self, -40, 60)
 
-        a = _solve(lambda a: tail - special.betaincc(a, b_for(a), self.high), self, -7, 30)
+        a = solve(lambda a: tail - special.betaincc(a, b_for(a), self.high), self, -7, 30)
         return a, b_for(a)
 
 
-@dataclass(frozen=True, repr=False)
-class MtbfPrior(Prior):
-    """A gamma prior on a failure rate, from two statements about the MTBF.
-
-    The MTBF is as likely to be above ``median`` as below, and above ``low`` with probability
-    ``prob``. This is the 50/95 method of the NIST/SEMATECH e-Handbook, section 8.2.5.
-
-    Example:
-        >>> import wearout as wo
-        >>> model = wo.Exponential(rate=wo.mtbf_prior(median=600, low=250))
-    """
-
-    kind = "mtbf"
-    median: float
-    low: float
-    prob: float = 0.95
-
-    def _validate(self) -> None:
-        self._require(0 < self.low < self.median, "low must be positive, and below the median")
-        self._require(0.5 < self.prob < 1, "prob is a fraction above 0.5, such as 0.95")
-
-    @property
-    def spec(self) -> str:
-        prob = "" if self.prob == 0.95 else f",prob={exact_number(self.prob)}"
-        return f"mtbf(median={exact_number(self.median)},low={exact_number(self.low)}{prob})"
-
-    def on(self, name: str, allowed: Support) -> GammaPrior:
-        if name != "rate":
-            raise ModelError(
-                f"{self.spec} is a prior on a failure rate, so it cannot go on {name}. "
-                "Put it on rate, or use between()."
-            )
-
-        def excess(shape: float) -> float:
-            at_low = special.gammaincinv(shape, 0.5) * self.median / self.low
-            return special.gammainc(shape, at_low) - self.prob
-
-        shape = _solve(excess, self, -6, 30)
-        return GammaPrior(shape, special.gammaincinv(shape, 0.5) * self.median, basis=self.basis)
-
-
-def _solve(rising: Callable[[float], float], prior: Prior, log_low: int, log_high: int) -> float:
+def solve(rising: Callable[[float], float], prior: Prior, log_low: int, log_high: int) -> float:
     """The positive root of a rising function, whose log lies in the given range."""
     from scipy.optimize import brentq
 

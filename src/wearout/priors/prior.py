@@ -44,12 +44,18 @@ class Prior(ABC):
     @property
     def numbers(self) -> dict[str, float]:
         """The numbers that define the prior, in the order in which they are written."""
-        return {f.name: getattr(self, f.name) for f in fields(self) if not f.kw_only}
+        given = ((f, getattr(self, f.name)) for f in fields(self) if not f.kw_only)
+        return {f.name: x for f, x in given if not (x is None and f.default is None)}
 
     @property
     def spec(self) -> str:
         """Text that reads back as the same prior."""
         return f"{self.kind}({','.join(map(exact_number, self.numbers.values()))})"
+
+    @property
+    def literal(self) -> str:
+        """The prior as Python source."""
+        return repr(self.spec)
 
     @abstractmethod
     def on(self, name: str, allowed: Support) -> "Prior":
@@ -108,9 +114,13 @@ class Fixed(Prior):
     def spec(self) -> str:
         return exact_number(self.value)
 
+    @property
+    def literal(self) -> str:
+        return self.spec
+
     def on(self, name: str, allowed: Support) -> "Fixed":
-        no_threshold = name == "threshold" and self.value == 0
-        if not (allowed.low < self.value < allowed.high or no_threshold):
+        nil = name in ("threshold", "age_retained") and self.value == 0
+        if not (allowed.low < self.value < allowed.high or nil):
             raise self._outside(name, allowed, "Correct the value.")
         return self
 

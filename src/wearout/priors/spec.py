@@ -6,8 +6,8 @@ from numbers import Real
 from typing import Any
 
 from wearout.errors import ModelError
-from wearout.priors import standard
-from wearout.priors.elicitation import Between, MtbfPrior
+from wearout.priors import rates, standard
+from wearout.priors.elicitation import Between
 from wearout.priors.prior import Fixed, Foreign, Prior, Unstated
 from wearout.text import quoted, suggestion
 
@@ -15,7 +15,9 @@ _KINDS: dict[str, type[Prior]] = {
     prior.kind: prior
     for prior in (
         Between,
-        MtbfPrior,
+        rates.MtbfPrior,
+        rates.MtbfQuantiles,
+        rates.EarlierTest,
         standard.LognormalPrior,
         standard.NormalPrior,
         standard.GammaPrior,
@@ -65,7 +67,8 @@ def parse_prior(spec: str) -> Prior:
 
 
 def _arguments(kind: type[Prior], text: str, spec: str) -> dict[str, Any]:
-    required = {f.name: f.default is MISSING for f in fields(kind) if not f.kw_only}
+    defaults = {f.name: f.default for f in fields(kind) if not f.kw_only}
+    required = {name: default is MISSING for name, default in defaults.items()}
     # prob must be named, so that a thousands separator in between(1,500, 3000) cannot pass for it.
     positions = [name for name, needed in required.items() if needed]
     form = ",".join(name if needed else f"{name}=..." for name, needed in required.items())

@@ -9,7 +9,7 @@ from scipy import special
 
 from wearout.arrays import Array
 from wearout.ops import LOG_ROOT_TWO_PI, Ops, Tensor
-from wearout.priors.prior import Density
+from wearout.priors.prior import Density, Prior
 from wearout.priors.support import POSITIVE, PROBABILITY, REAL, Support
 
 
@@ -203,3 +203,15 @@ class PowerPrior(Density):
         if rise < 1e-8:
             return self.low * np.exp(span * share)
         return self.high * (share + (1 - share) * np.exp(-rise)) ** (1 / self.exponent)
+
+
+def gamma_posterior(prior: Prior, failures: int, exposure: float) -> GammaPrior | None:
+    """Of x, after a Poisson count whose mean is x times ``exposure``; None if it is no gamma."""
+    if isinstance(prior, GammaPrior):
+        return GammaPrior(prior.shape + failures, prior.rate + exposure)
+    if not (isinstance(prior, PowerPrior) and exposure > 0):
+        return None
+    shape = prior.exponent + failures
+    below, up_to = special.gammainc(shape, exposure * np.array([prior.low, prior.high]))
+    # The prior's limits are then too far out to matter.
+    return GammaPrior(shape, exposure) if up_to - below > 1 - 1e-12 else None

@@ -1,0 +1,91 @@
+"""Fitting any model by maximum likelihood."""
+
+from typing import Any, overload
+
+from wearout.data.life import LifeData
+from wearout.data.repairs import RepairData
+from wearout.errors import ModelError, NoMaximumError
+from wearout.mle.bounds import Hill, Maximum
+from wearout.mle.estimate import BOUNDS
+from wearout.mle.existence import obstacle
+from wearout.mle.life_surface import LifeCoordinates
+from wearout.mle.poisson_surface import poisson_surface
+from wearout.mle.renewal_surface import RenewalCoordinates, RetainedMaximum
+from wearout.mle.result import (
+    LifeMaximumLikelihoodFit,
+    MaximumLikelihoodFit,
+    RepairMaximumLikelihoodFit,
+)
+from wearout.mle.surface import Surface
+from wearout.mle.threshold import ThresholdMaximum, check_threshold
+from wearout.models.life import LifeModel
+from wearout.models.model import Model, require_model
+from wearout.models.poisson import PoissonModel
+from wearout.models.renewal import Renewal
+from wearout.models.repair import RepairModel
+from wearout.processes.renewal import RETAINED
+from wearout.text import quoted, suggestion
+
+
+@overload
+def fit(model: LifeModel, data: Any, *, bounds: str = ...) -> LifeMaximumLikelihoodFit: ...
+@overload
+def fit(model: RepairModel, data: Any, *, bounds: str = ...) -> RepairMaximumLikelihoodFit: ...
+def fit(model: Model, data: Any, *, bounds: str = BOUNDS[0]) -> MaximumLikelihoodFit:
+    """Fit ``model`` by maximum likelihood. Its fixed values hold, and its priors are ignored.
+
+    Args:
+        model: A life model or a repairable-system process.
+        data: A ``LifeData`` or ``RepairData``, a DataFrame or a file.
+        bounds: "likelihood-ratio", or "wald", which is set on the log of a positive quantity
+            and on the standardised residual of a probability.
+
+    Raises:
+        NoMaximumError: If the likelihood has no maximum; the message says why.
+
+    Example:
+        >>> import wearout as wo
+        >>> data = wo.LifeData(time=[6, 41, 230, 260], failed=[1, 1, 1, 0], count=[1, 1, 1, 4])
+        >>> wo.mle.fit(wo.Weibull(), data, bounds="wald").parameter("shape")
+        shape = 0.5884 (90% Wald interval 0.2435 to 1.422)
+    """
+    require_model(model)
+    if bounds not in BOUNDS:
+        raise ModelError(f"There are no {quoted(bounds)} bounds. {suggestion(bounds, BOUNDS)}")
+    table = model._table(data)
+    if isinstance(model, LifeModel):
+        return LifeMaximumLikelihoodFit(model, table, _life_maximum(model, table), bounds)
+    if isinstance(model, PoissonModel):
+        return RepairMaximumLikelihoodFit(model, table, _top(poisson_surface(model, table)), bounds)
+    assert isinstance(model, Renewal)
+    return RepairMaximumLikelihoodFit(model, table, _renewal_maximum(model, table), bounds)
+
+
+def _life_maximum(model: LifeModel, table: LifeData) -> Maximum:
+    coordinates = LifeCoordinates(model, model._likelihood(table))
+    if "threshold" in model.priors:
+        check_threshold(coordinates)
+    if (coordinates.size or coordinates.free_threshold) and (reason := obstacle(coordinates)):
+        raise NoMaximumError(reason)
+    if coordinates.free_threshold:
+        return ThresholdMaximum(coordinates)
+    return _top(coordinates.surface(coordinates.threshold))
+
+
+def _renewal_maximum(model: Renewal, table: RepairData) -> Maximum:
+    coordinates = RenewalCoordinates(model, table)
+    if reason := coordinates.obstacle():
+        raise NoMaximumError(reason)
+    if coordinates.free_retained:
+        return RetainedMaximum(coordinates)
+    return _top(coordinates.surface(lambda points: model._fixed.get(RETAINED)))
+
+
+def _top(surface: Surface) -> Hill:
+    peak = surface.climb()
+    if not peak.converged:
+        raise NoMaximumError(
+            "The likelihood has no maximum: it is flat, or keeps rising, as a parameter runs off "
+            "to the end of its range. Fix a parameter, give it a prior, or try another model."
+        )
+    return Hill(surface, peak)

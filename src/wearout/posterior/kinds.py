@@ -1,0 +1,12 @@
+"""Which class of ``Fit`` answers for which model."""
+
+from typing import Any
+
+from wearout.models.life import LifeModel
+from wearout.models.model import Model
+from wearout.posterior.life_fit import LifeFit
+from wearout.posterior.repair_fit import RepairFit
+
+
+def fit_class(model: Model) -> Any:
+    return LifeFit if isinstance(model, LifeModel) else RepairFit

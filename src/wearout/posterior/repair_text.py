@@ -1,0 +1,93 @@
+"""The parts of a result that only a repairable system has, as plain text."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from wearout.text import aligned, percent, printable, row_text, short_number, wrapped
+
+_MAX_SYSTEMS = 20
+_TITLES = {
+    "laplace": "Laplace",
+    "military_handbook": "Military Handbook",
+    "reverse_arrangement": "Reverse arrangement",
+    "cramer_von_mises": "Cramer-von Mises",
+    "chi_square": "Chi-square",
+}
+
+
+def findings(record: Mapping[str, Any]) -> list[list[str]]:
+    """Sections for whichever of these the record holds."""
+    level, sentences = percent(record["level"]), []
+    if "prob_improving" in record:
+        sentences.append(
+            f"The probability that it is improving is {_chance(record['prob_improving'])}."
+        )
+    if goal := record.get("goal"):
+        met = _chance(goal["probability"])
+        sentences.append(f"The probability that the MTBF is now above {goal['mtbf']:g} is {met}.")
+        if "further_time" in goal:
+            median, interval = row_text(goal["further_time"])
+            sentences.append(
+                f"If the trend continues, the further time to reach it is {median} (median; "
+                f"{level} interval: {interval})."
+            )
+    return [_point_estimates(record), wrapped(" ".join(sentences)), _forecast(record, level)]
+
+
+def tests(classical: Mapping[str, Any]) -> list[list[str]]:
+    trends = [
+        [
+            f"  {_TITLES[name]}",
+            *(short_number(test[k], 3) for k in ("statistic", "p_improving", "p_worsening")),
+        ]
+        for name, test in classical.get("trend_tests", {}).items()
+    ]
+    fits = [
+        [f"  {_TITLES[name]}", *(short_number(test[key], 3) for key in ("statistic", "p_value"))]
+        for name, test in classical.get("fit_tests", {}).items()
+    ]
+    tables = [
+        [["Trend tests", "statistic", "p, improving", "p, worsening"], *trends],
+        [["Fit of the power law", "statistic", "p"], *fits],
+    ]
+    return [aligned(table) for table in tables if len(table) > 1]
+
+
+def _chance(probability: float) -> str:
+    """Draws cannot tell a probability from 0 or 1 more finely than this."""
+    if not 0.001 <= probability <= 0.999:
+        return "under 0.001" if probability < 0.5 else "over 0.999"
+    return f"{probability:.3f}"
+
+
+def _point_estimates(record: Mapping[str, Any]) -> list[str]:
+    if "mtbf_point_estimates" not in record:
+        return []
+    median, reciprocal, mean = map(short_number, record["mtbf_point_estimates"].values())
+    rows = [
+        ["  median", median, "as likely too high as too low"],
+        ["  1/E[rate]", reciprocal, "gives the expected number of failures"],
+        ["  E[MTBF]", mean, "does not exist" if mean == "-" else "raised by the long upper tail"],
+    ]
+    return ["Three point estimates of the MTBF", *aligned(rows)]
+
+
+def _forecast(record: Mapping[str, Any], level: str) -> list[str]:
+    if not (forecast := record.get("predictive")):
+        return []
+    systems = forecast.get("by_system", {})
+    counts = {"failures": forecast["failures"]}
+    if len(systems) <= _MAX_SYSTEMS:
+        counts |= {f"  system {printable(name)[:40]}": row for name, row in systems.items()}
+    rows = [
+        [f"  {name}", f"mean {short_number(row['mean'], 3)}", f"{row['lower']} to {row['upper']}"]
+        for name, row in counts.items()
+    ]
+    if "time_to_next_failure" in forecast:
+        median, interval = row_text(forecast["time_to_next_failure"])
+        rows.append(["  time to the next", f"median {median}", interval])
+    each = " for each system" if systems else ""
+    return [
+        f"Forecast for a further {forecast['horizon']:g}{each}, with {level} intervals",
+        *aligned(rows),
+    ]
