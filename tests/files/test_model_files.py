@@ -7,6 +7,7 @@ from tables import LIFE_TEST, ROOT
 
 import wearout as wo
 from wearout.distributions import FAMILIES
+from wearout.models.catalogue import PROCESSES
 from wearout.models.model_file import ready_models
 
 HEAD = 'format_version = 1\nfamily = "weibull"\n'
@@ -16,6 +17,12 @@ HEAD = 'format_version = 1\nfamily = "weibull"\n'
     "model",
     [
         *map(wo.LifeModel, FAMILIES),
+        *(factory() for factory in PROCESSES.values()),
+        wo.HPP(rate=wo.mtbf_prior(600)),
+        wo.HPP(rate=wo.priors.earlier(4, 2800, weight=0.5)),
+        wo.HPP(rate=wo.priors.mtbf_quantiles(0.1, 300, 0.8, 2000)),
+        wo.PowerLaw(change_at=400, shape_after="between(0.3,0.9)"),
+        wo.ImperfectRepair(wo.Gamma(B10="between(5,50)"), age_retained="beta(1,3)"),
         wo.Weibull(
             shape=1 / 3, priors={"B0.1": wo.between(5, 50, prob=0.8, basis='Two\n"lots", 測試')}
         ),
@@ -39,7 +46,8 @@ def test_a_version_1_file_opens():
 @pytest.mark.parametrize("name", ready_models())
 def test_ready_models_fit_and_give_a_basis(name):
     model = wo.load_model(name)
-    assert wo.fit(model, LIFE_TEST).diagnostics.ok
+    data = LIFE_TEST if isinstance(model, wo.LifeModel) else ROOT / "examples" / "growth_test.csv"
+    assert wo.fit(model, data).diagnostics.ok
     assert all(prior.basis for prior in model.priors.values())
 
 
@@ -51,7 +59,9 @@ def test_the_index_lists_every_factory_and_file():
         if family.__module__.startswith("wearout.distributions.builtin")
     ]
     assert ready_models()
-    assert [name for name in (*built_in, *ready_models()) if f"`{name}`" not in index] == []
+    assert [
+        name for name in (*built_in, *PROCESSES, *ready_models()) if f"`{name}`" not in index
+    ] == []
 
 
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16"])
@@ -73,6 +83,8 @@ def test_files_from_windows_editors(encoding, tmp_path):
         (HEAD + "[priors.shape]\nprior = 'between(1)'", "priors.'shape'"),
         (HEAD + "[priors.B0.1]\nprior = 2", "Quote a name"),
         (HEAD + "priors = 3", "must be tables"),
+        (HEAD + "change_at = 3", "is for power-law"),
+        ('format_version = 1\nfamily = "power-law"\nchange_at = "soon"', "Give a number"),
         ("format_version = 1", "no family"),
         ('family = "weibull"', "format_version = 1"),
         ("format_version = 2\nnovelty = 1", "Upgrade"),

@@ -8,7 +8,7 @@ from typing import Any
 
 import tomli_w
 
-from wearout.errors import ModelError
+from wearout.errors import ModelError, WearoutError
 from wearout.files import FilePath, replacing
 from wearout.models.catalogue import SETTINGS, model_named
 from wearout.models.model import Model
@@ -40,7 +40,7 @@ def load_model(source: FilePath) -> Any:
         reason = f"it is not valid TOML in UTF-8 ({printable(error)}). Correct it."
     except OSError as error:
         reason = f"{error.strerror}. Check the path."
-    except ModelError as error:
+    except WearoutError as error:
         reason = str(error)
     raise ModelError(f"Cannot use the model {printable(source)}: {reason}")
 
