@@ -40,3 +40,9 @@ def workbook(tmp_path):
 def spans():
     """Gives each row of some life data as (lower, upper, count)."""
     return lambda data: list(map(tuple, np.c_[data.lower, data.upper, data.count].tolist()))
+
+
+@pytest.fixture(scope="session")
+def windows():
+    """Gives each window of some repair data as (system, start, end, failures, timed)."""
+    return lambda data: list(map(tuple, np.column_stack([*vars(data.windows).values()]).tolist()))

@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from wearout.data import limits
+from wearout.data.dates import is_date, is_value
 from wearout.data.decoding import find_encoding
 from wearout.data.numerals import is_number
 from wearout.data.table import Column, Table, Text, as_text, trimmed
@@ -84,13 +85,14 @@ def _reader(lines: Iterable[str], delimiter: str, strict: bool = False) -> Any:
 
 
 def _find_delimiter(lines: list[str]) -> str:
-    if _is_one_column([trimmed(line) for line in lines]):
+    cells = [trimmed(line) for line in lines]
+    if _is_one_column(cells) or 2 * sum(is_date(cell.strip('"')) for cell in cells) >= len(cells):
         return _NONE
     scores = {}
     for delimiter in _DELIMITERS:
         rows = [next(_reader([line], delimiter)) for line in lines[:100]]
         split = [[trimmed(cell) for cell in row[:50]] for row in rows if len(row) > 1]
-        scores[delimiter] = sum(any(map(is_number, row)) for row in split)
+        scores[delimiter] = sum(any(map(is_value, row)) for row in split)
     best = max(scores[delimiter] for delimiter in _DELIMITERS[:-1])
     if best and 2 * best >= scores[" "]:
         return next(delimiter for delimiter in _DELIMITERS if 2 * scores[delimiter] >= best)
@@ -143,8 +145,7 @@ def _swallows_rows(row: list[str], delimiter: str) -> bool:
     """Whether a quoted cell runs over what look like records, as two ditto marks make it do."""
     inner = (line.split(delimiter) for cell in row for line in cell.split("\n")[1:])
     return any(
-        len(cells) >= len(row) and any(is_number(trimmed(cell)) for cell in cells)
-        for cells in inner
+        len(cells) >= len(row) and any(is_value(trimmed(cell)) for cell in cells) for cells in inner
     )
 
 

@@ -4,6 +4,7 @@ import re
 
 import numpy as np
 
+from wearout.data.dates import is_date
 from wearout.data.numerals import is_number, parse_number, read_numbers
 from wearout.data.table import Column, Table
 from wearout.errors import DataError
@@ -50,7 +51,8 @@ def _drop_remarks(table: Table) -> Table:
         cells = table.row(row)
         apart = table.row_numbers[row] > table.row_numbers[row - 1] + 1
         alone = len(cells) > 1 and sum(map(bool, cells)) == 1
-        if not (remark[row] or (_is_sentence(cells) and (apart or alone))):
+        dated = any(is_date(a) and is_date(b) for a, b in zip(cells, table.row(0), strict=True))
+        if not (remark[row] or (_is_sentence(cells) and (apart or alone) and not dated)):
             break
         remark[row] = True
     for row in np.flatnonzero(remark)[:5]:

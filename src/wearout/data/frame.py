@@ -20,7 +20,7 @@ def read_frame(frame: object) -> Table:
     if not isinstance(frame, pd.DataFrame):
         raise DataError(
             f"Cannot read a table from a {type(frame).__name__}. Give the path of a file or a "
-            "pandas DataFrame; wearout.LifeData takes arrays."
+            "pandas DataFrame; wearout.LifeData and wearout.RepairData take arrays."
         )
     limits.check(_SOURCE, len(frame), limits.MAX_ROWS, "rows")
     limits.check(_SOURCE, frame.size, limits.MAX_CELLS, "cells")

@@ -6,6 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from wearout.data.dates import is_date, is_value
 from wearout.data.headings import TIME_UNITS, name_of
 from wearout.data.numerals import MISSING, is_number
 from wearout.data.table import NO_SAVED_VALUE, Table
@@ -67,6 +68,10 @@ def _is_value(cell: str) -> bool:
     return cell == NO_SAVED_VALUE or is_number(cell)
 
 
+def _is_entry(cell: str) -> bool:
+    return _is_value(cell) or is_date(cell)
+
+
 def _is_rule(row: list[str]) -> bool:
     """Whether ``row`` only underlines the headings, or has a dash for each unit."""
     return all(re.fullmatch(r"[-=_:\s]*", cell) for cell in row)
@@ -81,7 +86,7 @@ def _is_units_row(row: list[str], headings: list[str]) -> bool:
     ]
     # A title fills one cell, and must not pass for the headings of a wider table.
     wide_enough = sum(map(bool, headings)) >= sum(map(bool, row))
-    return any(units) and wide_enough and not any(map(_is_value, row))
+    return any(units) and wide_enough and not any(map(_is_entry, row))
 
 
 def _keyed_row(top: list[list[str]], is_key: IsKey) -> int | None:
@@ -89,9 +94,9 @@ def _keyed_row(top: list[list[str]], is_key: IsKey) -> int | None:
         if not (keys := [place for place, cell in enumerate(row) if cell and is_key(cell)]):
             continue
         below = top[at + 1 + (_is_units_row(top[at + 1], row) or _is_rule(top[at + 1])) :]
-        if below and any(map(_is_value, below[0])):
+        if below and any(map(_is_entry, below[0])):
             firsts = (next((r[k] for r in below if r[k].lower() not in MISSING), "") for k in keys)
-            if any(map(_is_value, firsts)):
+            if any(map(_is_entry, firsts)):
                 return at - (at > 0 and _is_units_row(row, top[at - 1]) and _only_units(row))
     return None
 
@@ -107,7 +112,7 @@ def _likeliest_row(top: list[list[str]], is_key: IsKey) -> int | None:
     best, best_score = None, (False, 0)
     for at, row in enumerate(top):
         filled = [cell for cell in row if cell]
-        if not any(map(_is_value, filled)):
+        if not any(map(_is_entry, filled)):
             score = (any(map(is_key, filled)), len(filled))
             if score > best_score:
                 best, best_score = at, score
@@ -118,10 +123,12 @@ def _likeliest_row(top: list[list[str]], is_key: IsKey) -> int | None:
 
 def _check_title(cells: Table, title: list[list[str]], first_record: list[list[str]]) -> None:
     def shape(row: list[str]) -> list[bool]:
-        return [is_number(cell) for cell in row if cell]
+        return [is_value(cell) for cell in row if cell]
 
     for at, row in enumerate(title):
         like_record = shape(row) in map(shape, first_record) and any(shape(row))
+        # A title may be a date alone.
+        like_record &= sum(map(bool, row)) > 1 or any(map(is_number, row))
         # A label and its value, such as "Temperature, 85", belong to a title.
         if like_record and shape(row) != [False, True]:
             raise DataError(
@@ -149,7 +156,7 @@ def _check_widths(body: Table, width: int) -> None:
             )
     for row in np.flatnonzero(shifted).tolist():
         # Delimiters split a remark too, but leave it no numbers.
-        if any(map(is_number, body.row(row))):
+        if any(map(is_value, body.row(row))):
             raise DataError(
                 f"{body.row_name(row)} has {widths[row]} cells under {width} "
                 f"heading{'s' * (width > 1)}. Give each column a heading and each row one cell "

@@ -1,7 +1,7 @@
 """Columns left without a role: those that might change the answer are refused, the rest noted."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 
 from wearout.data.headings import name_of, names, vocabulary, words
 from wearout.data.life_names import names_a_time, role_of, side_of
@@ -44,10 +44,17 @@ def status_by_content(column: Column) -> bool:
 
 def check_unused(table: Table, layout: Mapping[str, Column], unused: list[Column]) -> None:
     """Refuse an unused column that may hold what the layout lacks, and note the others."""
+    report_unused(table, unused, lambda column: _doubt(column, layout))
+
+
+def report_unused(
+    table: Table, unused: list[Column], doubt_of: Callable[[Column], tuple[str, str] | None]
+) -> None:
+    """``doubt_of`` says what a column looks like and the remedy, or None if it is harmless."""
     for column in unused:
         if column.blank.all():
             continue
-        if doubt := _doubt(column, layout):
+        if doubt := doubt_of(column):
             what, remedy = doubt
             cells = listing((quoted(cell, 20) for cell in column.distinct), 4)
             handle = quoted(column.heading) if column.heading else column.position + 1

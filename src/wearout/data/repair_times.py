@@ -1,5 +1,6 @@
 """Repair data from the ages at which systems failed."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -50,13 +51,14 @@ def from_ages(
     unobserved: SpanLists | None,
     counted: SpanLists | None,
     check: RowCheck = BY_POSITION,
+    names: Sequence[str] = (),
 ) -> Parts:
-    """The parts of ``RepairData.from_times``."""
+    """The parts of ``RepairData.from_times``; ``names`` lists the systems, if they are known."""
     age = check.column("time", time)
     number = check.column("count", 1 if count is None else count, len(age))
     check_ages(age, "time between failures" if between_failures else "time", check)
     check_counts(number, check)
-    known, index = index_systems(system, len(age), check, by_system(end, "end") or ())
+    known, index = index_systems(system, len(age), check, names or by_system(end, "end") or ())
     if system is not None:
         for name in by_system(counted, "counted") or ():
             known.setdefault(name, len(known))

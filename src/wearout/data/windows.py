@@ -105,7 +105,7 @@ def assemble(names: tuple[str, ...], events: Events, timed: Spans, counted: Wind
     watched = np.bincount(system, minlength=len(names)) > 0
     if not watched.any():
         raise DataError(
-            "No system was observed for any time. Check the start, the end and the unobserved spans."
+            "No system was observed for any time. Check the starts, ends and unobserved spans."
         )
     if watched.all():
         return Parts(names, events, windows, ())
