@@ -85,6 +85,10 @@ def test_a_start_after_an_end_leaves_a_gap(log, windows):
     assert windows(data) == [(0, 10, 20, 1, 1), (0, 30, 32, 0, 1), (0, 34, 40, 0, 1)]
 
 
+def test_spaces_do_not_split_a_system(log):
+    assert log("System,Time|Pump A,1|Pump\xa0A,2|Pump  A,3", end=5).names == ("Pump A",)
+
+
 def test_single_trials(log):
     assert log("Trial,Result|1,F|2,S|3,S|4,F").windows.failures.tolist() == [1, 0, 0, 1]
 
@@ -168,7 +172,7 @@ def test_readings_that_could_be_otherwise_are_noted(log, text, options, note):
         ("Date|2023-12-01", NEW_YEAR, "Row 2 .*before its system entered service"),
         ("Date|2024-01-05", {"end": 9}, "--in-service"),
         ("Date|2024-05-05", {"in_service": "01/02/2024", "end": 200}, "day or month first"),
-        ("Date|45296", {"end": 50000}, "heading for dates"),
+        ("Installed,Date|45290,45296", {"end": 50000}, "heading for dates"),
         ("Hours|5", {"end": "2024-03-01"}, "holds numbers"),
         ("Hours|5", {"end": 9, "time_unit": "days"}, "converts only dates"),
     ],

@@ -56,7 +56,8 @@ class Log:
     def _find_systems(self, first: Mapping[str, Any]) -> None:
         labels = None
         if column := self.layout.get("system"):
-            labels = [column.cell(row) for row in range(len(self.table))]
+            # A doubled or a no-break space does not make another system.
+            labels = [" ".join(column.cell(row).split()) for row in range(len(self.table))]
             absent = {label for label in set(labels) if label.lower() in MISSING - {"na"}}
             self.table.refuse(
                 column,

@@ -60,9 +60,9 @@ def find_layout(
         dated or ("in_service" in layout and mostly_dates(layout["in_service"])), gaps
     )
     finder.find_system()
-    check_unused(table, layout, finder.free())
     ages = [layout[role] for role in ("time", "lower", "upper", "in_service") if role in layout]
     _check_ages(table, [c for c in ages if not mostly_dates(c)], set(given) & {"time", "upper"})
+    check_unused(table, layout, finder.free())
     return layout
 
 
