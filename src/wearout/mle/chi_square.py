@@ -110,7 +110,7 @@ def _cells_to(data: RepairData, ends: ArrayLike) -> tuple[Any, ...]:
     """The same for the pieces into which ``ends`` cut the windows."""
     windows, events, inside = data.windows, data.events, histories.window_of_events(data)
     cuts = np.unique(np.r_[0, positive_times(ends, "end of a cell").ravel(), np.inf])
-    pieces = []
+    pieces: list[tuple[Any, ...]] = []
     for low, high in pairwise(cuts):
         start, end = np.maximum(windows.start, low), np.minimum(windows.end, high)
         keep, whole = start < end, (start == windows.start) & (end == windows.end)

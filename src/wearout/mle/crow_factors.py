@@ -30,7 +30,7 @@ def failure_terminated(failures: int, confidence: float, side: int) -> float:
     """The true MTBF over its MLE is n^2 / (X Y), for gamma variables of shapes n - 1 and n."""
     # The trapezoid rule in ln Y, whose density is smooth and vanishes at both ends.
     ends = special.gammaincinv(failures, 1e-30), special.gammainccinv(failures, 1e-30)
-    log_y = np.linspace(*np.log(np.array(ends) / failures), 800)
+    log_y = np.linspace(np.log(ends[0] / failures), np.log(ends[1] / failures), 800)
     weights = special.softmax(failures * (log_y - np.expm1(log_y)))
     tail = special.gammainc if side > 0 else special.gammaincc
 
