@@ -8,6 +8,7 @@ from matplotlib.axes import Axes
 from numpy.typing import NDArray
 
 from wearout.arrays import Array
+from wearout.data.repairs import RepairData
 from wearout.errors import WearoutError
 from wearout.mle.result import MaximumLikelihoodFit
 from wearout.posterior.fit import Fit
@@ -15,6 +16,7 @@ from wearout.text import printable, quoted
 
 # Told apart in greyscale by their dashes, and under any common colour blindness by their hues.
 POSTERIOR, CLASSICAL, DATA, PRIOR, ALARM = "#0b62a4", "#d55e00", "#1a1a1a", "#6e6e6e", "#c00000"
+FORECAST = "#007a5a"
 #: Keeps a user's ``$`` and ``_`` from being read as markup.
 PLAIN: dict[str, Any] = {"parse_math": False, "usetex": False}
 STAMP = "FAILED ITS DIAGNOSTICS\nDo not rely on this plot"
@@ -25,6 +27,24 @@ def require_result(fit: Any) -> None:
     if not isinstance(fit, Fit | MaximumLikelihoodFit):
         raise WearoutError(
             f"Cannot plot {quoted(fit)}. Pass the result of wearout.fit or wearout.mle.fit."
+        )
+
+
+def require_life(fit: Any) -> None:
+    require_result(fit)
+    if isinstance(fit.data, RepairData):
+        raise WearoutError(
+            "This plot is for lives, and the fit is of a repairable system. Use "
+            "cumulative_failures, mtbf, duane or interarrival_times."
+        )
+
+
+def require_repairs(fit: Any) -> None:
+    require_result(fit)
+    if not isinstance(fit.data, RepairData):
+        raise WearoutError(
+            "This plot is for a repairable system, and the fit is of lives. Use probability, "
+            "reliability, hazard or cumulative_hazard."
         )
 
 
@@ -44,19 +64,24 @@ def axes(ax: Axes | None) -> Axes:
     return ax
 
 
+def data_of(shown: Any) -> Any:
+    return shown if isinstance(shown, RepairData) else shown.data
+
+
 def time_label(fit: Any) -> str:
-    label = printable(fit.data.time_label)
+    label = printable(data_of(fit).time_label)
     return label if len(label) <= 50 else label[:47] + "..."
 
 
 def quantity_label(fit: Any, name: str) -> str:
-    is_time = name in ("scale", "threshold", "mean_life") or name.startswith("B")
+    times = ("scale", "threshold", "mean_life", "B", "mtbf", "cumulative_mtbf", "time_to_mtbf")
+    is_time = name.startswith(times)
     return f"{name} ({time_label(fit)})" if is_time else name
 
 
 def finish(ax: Axes, fit: Any, heading: str, labels: tuple[str, str], **legend: Any) -> Axes:
-    """Add the words. The title always says how many units failed and survived."""
-    counts = textwrap.wrap(fit.data.describe(), 70)
+    """Add the words. The title always counts the failures."""
+    counts = textwrap.wrap(data_of(fit).describe(), 70)
     ax.set_title("\n".join([heading[:1].upper() + heading[1:], *counts]), size="medium", **PLAIN)
     ax.set_xlabel(labels[0], **PLAIN)
     ax.set_ylabel(labels[1], **PLAIN)

@@ -49,7 +49,8 @@ def draw(fit: Any, name: str, ax: Axes | None) -> Axes:
     posterior = varying(fit, name)
     prior: Any = sample_prior(fit.model, fit.data, draws=_PRIOR_DRAWS).quantity(name)
     name, (low, high) = posterior.name, posterior.interval()
-    positive, fraction = bool(np.nanmin(prior.draws) >= 0), name.startswith(("R(", "F("))
+    positive = bool(np.nanmin(prior.draws) >= 0)
+    fraction = name.startswith(("R(", "F(", "trial_reliability", "age_retained"))
     # A threshold's posterior is often flat down to 0, which a log axis would stretch for ever.
     axis = _Axis(log=positive and not fraction and name != "threshold" and high > 4 * low > 0)
     draws = np.sort(axis.place(prior.draws))

@@ -13,7 +13,7 @@ from wearout.posterior.fit import Fit
 from wearout.report.canvas import CLASSICAL, POSTERIOR, note
 from wearout.text import percent, short_number
 
-_NO_FAILURES = (
+NO_FAILURES = (
     "No unit failed. The data limit the band's pessimistic edge; the rest comes from the prior."
 )
 
@@ -58,7 +58,7 @@ class Fitted:
             label = named("MLE", fit.mle)
             ax.plot(x, self.mle, color=CLASSICAL, linewidth=1.4, linestyle="--", label=label)
         if not fit.data.failures:
-            note(ax, _NO_FAILURES)
+            note(ax, NO_FAILURES)
 
 
 def _largest(values: Array) -> float:

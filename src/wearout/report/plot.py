@@ -3,10 +3,13 @@
 A fit that failed its diagnostics is stamped so on every plot.
 """
 
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
+from wearout.estimates.arguments import one_time
 from wearout.estimates.estimate import DEFAULT_LEVEL, checked_level
-from wearout.report import canvas, chains, curves, densities, paper
+from wearout.estimates.result import Result
+from wearout.models.repair import as_repair_data
+from wearout.report import canvas, chains, counts, curves, densities, growth, interarrivals, paper
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -15,8 +18,12 @@ if TYPE_CHECKING:
     from wearout.posterior.fit import Fit
 
 __all__ = [
+    "cumulative_failures",
     "cumulative_hazard",
+    "duane",
     "hazard",
+    "interarrival_times",
+    "mtbf",
     "prior_and_posterior",
     "probability",
     "rank",
@@ -48,7 +55,7 @@ def probability(
         Weibull probability plot
         5 units: 5 failed, 0 survived
     """
-    canvas.require_result(fit)
+    canvas.require_life(fit)
     return paper.draw(fit, ax, checked_level(level))
 
 
@@ -66,7 +73,7 @@ def reliability(
         >>> wo.plot.reliability(fit, ax=Figure().subplots(), level=0.8).get_xlabel()
         'Hours'
     """
-    canvas.require_result(fit)
+    canvas.require_life(fit)
     return curves.reliability(fit, ax, checked_level(level))
 
 
@@ -84,7 +91,7 @@ def hazard(
         >>> wo.plot.hazard(fit, ax=Figure().subplots()).get_ylabel()
         'Hazard, per unit of time'
     """
-    canvas.require_result(fit)
+    canvas.require_life(fit)
     return curves.hazard(fit, ax, checked_level(level))
 
 
@@ -102,12 +109,104 @@ def cumulative_hazard(
         >>> wo.plot.cumulative_hazard(fit, ax=Figure().subplots()).get_legend_handles_labels()[1]
         ['MLE', '90% likelihood-ratio band', 'Nelson-Aalen']
     """
-    canvas.require_result(fit)
+    canvas.require_life(fit)
     return curves.cumulative_hazard(fit, ax, checked_level(level))
 
 
+def cumulative_failures(
+    fit: "Fit",
+    *,
+    ax: "Axes | None" = None,
+    level: float = DEFAULT_LEVEL,
+    horizon: float | None = None,
+) -> "Axes":
+    """The failures of all systems up to each age, with the band that the fit predicts for them.
+
+    Args:
+        fit: The result of ``wearout.fit`` for a repairable system.
+        ax: The axes to draw on.
+        level: Of the two-sided, pointwise band.
+        horizon: Adds the forecast of the total if every system runs this much longer.
+
+    Example:
+        >>> import wearout as wo
+        >>> from matplotlib.figure import Figure
+        >>> fit = wo.fit(wo.PowerLaw(), wo.RepairData.from_times([33, 76, 145, 347], end=500))
+        >>> wo.plot.cumulative_failures(fit, ax=Figure().subplots(), horizon=250).get_ylabel()
+        'Cumulative failures'
+    """
+    canvas.require_repairs(fit)
+    canvas.require_posterior(fit, "wearout.fit")
+    return counts.draw(fit, ax, checked_level(level), _optional(horizon, "horizon"))
+
+
+def mtbf(
+    fit: "Fit | MaximumLikelihoodFit",
+    *,
+    ax: "Axes | None" = None,
+    level: float = DEFAULT_LEVEL,
+    goal: float | None = None,
+    horizon: float | None = None,
+) -> "Axes":
+    """One system's instantaneous MTBF against age, with its band.
+
+    Args:
+        fit: The result of ``wearout.fit`` or ``wearout.mle.fit`` for a repairable system.
+        ax: The axes to draw on.
+        level: Of the two-sided, pointwise band.
+        goal: An MTBF to mark. A posterior adds the probability that it is met at the end.
+        horizon: Continues the trend this far past the end of observation.
+
+    Example:
+        >>> import wearout as wo
+        >>> from matplotlib.figure import Figure
+        >>> fit = wo.fit(wo.PowerLaw(), wo.RepairData.from_times([33, 76, 145, 347], end=500))
+        >>> wo.plot.mtbf(fit, ax=Figure().subplots(), goal=200).get_ylabel()
+        'MTBF (Time)'
+    """
+    canvas.require_repairs(fit)
+    marks = _optional(goal, "goal"), _optional(horizon, "horizon")
+    return growth.mtbf(fit, ax, checked_level(level), *marks)
+
+
+def duane(
+    fit: "Fit | MaximumLikelihoodFit", *, ax: "Axes | None" = None, level: float = DEFAULT_LEVEL
+) -> "Axes":
+    """The cumulative MTBF of a Poisson process on log-log axes, where a power law is straight.
+
+    The instantaneous MTBF stands beside it. The arguments are those of ``mtbf``.
+
+    Example:
+        >>> import wearout as wo
+        >>> from matplotlib.figure import Figure
+        >>> fit = wo.fit(wo.PowerLaw(), wo.RepairData.from_times([33, 76, 145, 347], end=500))
+        >>> wo.plot.duane(fit, ax=Figure().subplots()).get_yscale()
+        'log'
+    """
+    canvas.require_repairs(fit)
+    return growth.duane(fit, ax, checked_level(level))
+
+
+def interarrival_times(fit_or_data: Any, *, ax: "Axes | None" = None) -> "Axes":
+    """Each time between failures, against the age at which it ended. A rise is improvement.
+
+    Times that the end of observation or a gap cut short are marked as such.
+
+    Example:
+        >>> import wearout as wo
+        >>> from matplotlib.figure import Figure
+        >>> data = wo.RepairData.from_times([22, 58, 71], end=100)
+        >>> wo.plot.interarrival_times(data, ax=Figure().subplots()).lines[0].get_ydata().tolist()
+        [22.0, 36.0, 13.0]
+    """
+    if not isinstance(fit_or_data, Result):
+        return interarrivals.draw(as_repair_data(fit_or_data), ax)
+    canvas.require_repairs(fit_or_data)
+    return interarrivals.draw(fit_or_data, ax)
+
+
 def prior_and_posterior(fit: "Fit", name: str, *, ax: "Axes | None" = None) -> "Axes":
-    """The densities of a quantity, such as "shape", "B10" or "R(1000)", before and after the data.
+    """The densities of a quantity, such as "shape", "B10" or "mtbf", before and after the data.
 
     A prior much wider than the posterior is shown over the posterior's range alone. The legend
     then says what share of it is in view, and by what factor it is drawn higher.
@@ -145,3 +244,7 @@ def rank(fit: "Fit", name: str, *, ax: "Axes | None" = None) -> "Axes":
     """
     canvas.require_posterior(fit, _WITH_NUTS)
     return chains.rank(fit, name, ax)
+
+
+def _optional(value: float | None, name: str) -> float | None:
+    return None if value is None else one_time(value, name)

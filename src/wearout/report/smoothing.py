@@ -1,5 +1,7 @@
 """Densities to draw, from probabilities and from draws."""
 
+from typing import Any
+
 import numpy as np
 from scipy import ndimage
 
@@ -27,6 +29,8 @@ def from_draws(edges: Array, draws: Array) -> Array:
     before, after = edges[0] - margin[::-1], edges[-1] + margin
     before, after = before[before > draws[0]], after[after < draws[-1]]
     wider = np.r_[before, edges, after]
-    below = np.interp(wider, draws[knots], knots / total)
+    # Knots of a very wide prior lie decades apart, and its mass between them is even in the log.
+    even: Any = np.log if draws[0] > 0 else np.asarray
+    below = np.interp(even(np.maximum(wider, draws[0])), even(draws[knots]), knots / total)
     density = from_masses(wider, np.diff(below), np.ptp(edges) / 70)
     return density[len(before) : len(density) - len(after)]
