@@ -23,5 +23,3 @@ def check_log_density(model, data):
             value, *gradient = compiled(*point)
         assert value == approx(problem.log_density(point[None])[0], rel=1e-9)
         assert gradient * scales == approx(slopes, rel=1e-5, abs=1e-6)
-
-

@@ -5,6 +5,7 @@ from dataclasses import replace
 import arviz as az
 import numpy as np
 import pymc as pm
+import pytensor
 import pytest
 import reference
 import xarray as xr
@@ -45,7 +46,8 @@ def test_predictives_are_uncensored_lives_and_the_log_likelihood_counts_units():
     with wo.Weibull(shape="between(1,3)", scale="between(300,900)").to_pymc(data):
         lives = pm.sample_posterior_predictive(posterior, random_seed=1, progressbar=False, **FAST)
         draws = stack.inference_data({"posterior": posterior})
-        pm.compute_log_likelihood(draws, progressbar=False, **FAST)
+        with pytensor.config.change_flags(mode="FAST_COMPILE"):
+            pm.compute_log_likelihood(draws, progressbar=False)
     theirs, drawn = stats.weibull_min(2, scale=500), lives.posterior_predictive["life"]
     assert dict(drawn.sizes) == {"chain": 1, "draw": 200, "row": len(data)}
     assert stats.kstest(drawn.to_numpy().ravel(), theirs.cdf).pvalue > 1e-3

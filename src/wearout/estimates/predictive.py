@@ -14,7 +14,8 @@ _MAX_COUNT = 2.0**53
 class CountForecast(PosteriorEstimate):
     """A number of failures to come. A bound is the least count whose CDF reaches its level.
 
-    ``cdf`` maps whole numbers, in an array of ``shape``, to probabilities.
+    ``cdf`` maps whole numbers, in an array of ``shape``, to probabilities. ``guess`` maps a
+    probability to roughly its bound.
     """
 
     def __init__(
@@ -24,9 +25,10 @@ class CountForecast(PosteriorEstimate):
         mean: Callable[[], Numbers],
         shape: tuple[int, ...] = (),
         caveat: str = "",
+        guess: Callable[[float], Array] | None = None,
     ) -> None:
         super().__init__(name, shape, caveat, "predictive")
-        self._cdf, self._mean = cdf, mean
+        self._cdf, self._mean, self._guess = cdf, mean, guess
 
     def probability(self, count: int) -> Numbers:
         """The probability of exactly ``count`` failures."""
@@ -36,13 +38,23 @@ class CountForecast(PosteriorEstimate):
         return plain(self._mean())
 
     def _bound(self, probability: float) -> Array:
-        short, enough = np.full(self._shape, -1.0), np.zeros(self._shape)
-        while (low := (self._cdf(enough) < probability - 1e-12) & (enough < _MAX_COUNT)).any():
-            short, enough = np.where(low, enough, short), np.where(low, 4 * enough + 3, enough)
+        def falls_short(count: Array) -> Array:
+            return (count < 0) | (self._cdf(np.maximum(count, 0)) < probability - 1e-12)
+
+        guess = np.zeros(self._shape) if self._guess is None else self._guess(probability)
+        guess = np.round(np.clip(np.nan_to_num(guess), 0, _MAX_COUNT / 2))
+        # Gallop away from the guess until the bound is bracketed, then halve the bracket.
+        rising, near, step = falls_short(guess), guess, 1.0
+        side = np.where(rising, 1, -1)
+        far = guess + side
+        while (same := (falls_short(far) == rising) & (far < _MAX_COUNT)).any():
+            step *= 3
+            near, far = np.where(same, far, near), np.where(same, far + side * step, far)
+        short, enough = np.maximum(np.minimum(near, far), -1), np.maximum(near, far)
         endless = enough >= _MAX_COUNT
         while ((enough - short > 1) & ~endless).any():
             middle = np.ceil((short + enough) / 2)
-            low = self._cdf(middle) < probability - 1e-12
+            low = falls_short(middle)
             short, enough = np.where(low, middle, short), np.where(low, enough, middle)
         return np.where(endless, np.inf, enough)
 

@@ -11,6 +11,7 @@ from wearout.data.life import LifeData
 from wearout.data.repairs import RepairData
 from wearout.errors import ModelError
 from wearout.models.life import LifeModel
+from wearout.models.named import life_model
 from wearout.models.problem import JointPrior, Unknown, Values
 from wearout.models.renewal_likelihood import RenewalLikelihood, gaps_of
 from wearout.models.repair import RepairModel
@@ -97,7 +98,7 @@ class Renewal(RepairModel):
     def __repr__(self) -> str:
         retained = self._priors.get(RETAINED)
         words = "" if retained is None else f", {RETAINED}={retained.literal}"
-        return f"{type(self).__name__}({self.life!r}{words})"
+        return f"{type(self).__name__}({life_model(self._life.name, self.life.priors)!r}{words})"
 
 
 class ImperfectRepair(Renewal):

@@ -1,6 +1,7 @@
 """Forecasts from the posterior of a Poisson process."""
 
 from collections.abc import Callable
+from functools import partial
 from operator import itemgetter
 
 import numpy as np
@@ -16,6 +17,7 @@ from wearout.models.blocks import weighted_sum
 from wearout.models.condense import condensed, merged
 from wearout.models.poisson_likelihood import total_mean
 from wearout.posterior.answers import Answers
+from wearout.posterior.renewal_forecasts import REPLICATES, simulated_count
 from wearout.processes.poisson import PoissonProcess
 
 #: Draws times systems in one block of a table by system, and the draws that a large table uses.
@@ -104,10 +106,18 @@ class PoissonForecasts:
             lambda: answers.average(name, means),
             shape,
             answers.caveat,
+            partial(_rough_bound, finite[resample(drawn, 256, np.random.default_rng(0))]),
         )
 
     def _cdf(self, count: Array, means: Array, times: Array) -> Array:
         return special.pdtr(count, means)
+
+
+def _rough_bound(means: Array, probability: float) -> Array:
+    """The posterior's spread and the Poisson's, added as if both were normal."""
+    middle, reach = np.quantile(means, [0.5, probability], axis=0)
+    z = special.ndtri(probability)
+    return middle + np.sign(z) * np.hypot(reach - middle, z * np.sqrt(reach))
 
 
 class TrialForecasts(PoissonForecasts):
@@ -119,8 +129,6 @@ class TrialForecasts(PoissonForecasts):
         return super().further(name, horizons, systems)
 
     def replicated(self, name: str, ages: Array) -> CountForecast:
-        from wearout.posterior.renewal_forecasts import REPLICATES, simulated_count
-
         windows, rng = self._data.windows, np.random.default_rng(self._seed)
         process = self._process.map(itemgetter(resample(self._weights, REPLICATES, rng)))
         totals = np.zeros((REPLICATES, *ages.shape))
