@@ -48,7 +48,8 @@ def main() -> bool:
     }
     for systems, run in runs.items():
         print(
-            f"{systems:,} systems, {run['events']:,} events: {run['seconds']:.2f} s, {run['mb']:.0f} MB"
+            f"{systems:,} systems, {run['events']:,} events: "
+            f"{run['seconds']:.2f} s, {run['mb']:.0f} MB"
         )
     ratio = runs[10_000]["seconds"] / runs[1000]["seconds"]
     met = ratio <= 12 and runs[10_000]["mb"] < 500

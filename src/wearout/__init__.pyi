@@ -1,3 +1,4 @@
+from . import demonstration as demonstration
 from . import mle as mle
 from . import priors as priors
 from .data.life import LifeData as LifeData

@@ -69,7 +69,7 @@ def finish(record: dict[str, Any], text: str | None) -> None:
     )
     for sentence in record["warnings"]:
         _write(sys.stderr, f"Warning: {printable(sentence)}")
-    if not record["diagnostics"]["ok"]:
+    if "diagnostics" in record and not record["diagnostics"]["ok"]:
         raise typer.Exit(FAILED_DIAGNOSTICS)
 
 

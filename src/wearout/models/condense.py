@@ -29,7 +29,7 @@ def condensed(times: Array, weight: Array, log_time: bool) -> tuple[Array, Array
     The sorted ``times`` are binned, and each bin is replaced by its two-point Gauss rule, which is
     exact for cubics. None if there are too few times to gain from it.
     """
-    if len(times) < 8 * _BINS:
+    if len(times) < 3 * _BINS:
         return None
     y = np.log(times) if log_time else times
     # Edges by width keep the tails' bins narrow; edges by rank withstand a far outlier.

@@ -7,6 +7,7 @@ Example:
 """
 
 from wearout.priors.elicitation import Between as between
+from wearout.priors.elicitation import EarlierTrials as trials
 from wearout.priors.rates import EarlierTest as earlier
 from wearout.priors.rates import MtbfPrior as mtbf_prior
 from wearout.priors.rates import MtbfQuantiles as mtbf_quantiles
@@ -27,5 +28,6 @@ __all__ = [
     "mtbf_prior",
     "mtbf_quantiles",
     "normal",
+    "trials",
     "uniform",
 ]

@@ -57,6 +57,42 @@ class Between(Prior):
         return a, b_for(a)
 
 
+@dataclass(frozen=True, repr=False)
+class EarlierTrials(Prior):
+    """A beta prior on a reliability, from the trials and the failures of an earlier test.
+
+    It is beta(w x successes, 1 + w x failures), where the ``weight`` w discounts the trials. With
+    w = 1, a later test gives what the two pooled would give classically.
+
+    Example:
+        >>> import wearout as wo
+        >>> prior = wo.priors.trials(trials=40, failures=1, weight=0.5)
+        >>> wo.demonstration.plan_reliability(target=0.9, confidence=0.9, prior=prior).units
+        10
+    """
+
+    kind = "trials"
+    trials: float
+    failures: float
+    weight: float = 1.0
+
+    def _validate(self) -> None:
+        self._require(
+            0 <= self.failures < self.trials, "the failures must be fewer than the trials"
+        )
+        self._require(0 < self.weight <= 1, "the weight is a fraction above 0, such as 0.5")
+
+    @property
+    def spec(self) -> str:
+        return f"trials({','.join(f'{n}={exact_number(x)}' for n, x in self.numbers.items())})"
+
+    def on(self, name: str, allowed: Support) -> BetaPrior:
+        if allowed.high != 1:
+            raise ModelError(f"{self.spec} is a prior on a reliability, so it cannot go on {name}.")
+        successes = self.trials - self.failures
+        return BetaPrior(self.weight * successes, 1 + self.weight * self.failures, basis=self.basis)
+
+
 def solve(rising: Callable[[float], float], prior: Prior, log_low: int, log_high: int) -> float:
     """The positive root of a rising function, whose log lies in the given range."""
     from scipy.optimize import brentq

@@ -7,7 +7,7 @@ from typing import Any
 
 from wearout.errors import ModelError
 from wearout.priors import rates, standard
-from wearout.priors.elicitation import Between
+from wearout.priors.elicitation import Between, EarlierTrials
 from wearout.priors.prior import Fixed, Foreign, Prior, Unstated
 from wearout.text import quoted, suggestion
 
@@ -15,6 +15,7 @@ _KINDS: dict[str, type[Prior]] = {
     prior.kind: prior
     for prior in (
         Between,
+        EarlierTrials,
         rates.MtbfPrior,
         rates.MtbfQuantiles,
         rates.EarlierTest,

@@ -1,0 +1,20 @@
+"""Reliability demonstration: plan a test, know its risks, and judge its result."""
+
+from wearout.demonstration.cheapest import cheapest_plan, plan_lot
+from wearout.demonstration.fit_verdict import judge_fit
+from wearout.demonstration.planning import (
+    judge_mtbf,
+    judge_reliability,
+    plan_mtbf,
+    plan_reliability,
+)
+
+__all__ = [
+    "cheapest_plan",
+    "judge_fit",
+    "judge_mtbf",
+    "judge_reliability",
+    "plan_lot",
+    "plan_mtbf",
+    "plan_reliability",
+]

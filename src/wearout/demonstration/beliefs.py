@@ -1,0 +1,133 @@
+"""A prior, as a density of the log of the hazard that a requirement limits."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from typing import Self
+
+import numpy as np
+from scipy import special
+
+from wearout.arrays import Array
+from wearout.demonstration.measures import MTBF, Measure
+from wearout.ops import NUMPY
+from wearout.priors.prior import Density
+from wearout.priors.standard import BetaPrior, GammaPrior
+
+#: Probabilities from 1e-10 to its complement, evenly spaced in log-odds.
+LEVELS = special.expit(np.linspace(-23, 23, 47))
+_STRATA = (np.arange(2000) + 0.5) / 2000
+
+
+@dataclass(frozen=True, eq=False)
+class Belief:
+    """What is known of x, the log hazard.
+
+    Attributes:
+        log_density: Of x, up to a constant.
+        marks: Values of x that follow the density's features, for placing quadrature panels.
+        failures, size: The test that would give as much knowledge.
+        text: How it was stated.
+        proper: Whether it can be normalised.
+    """
+
+    log_density: Callable[[Array], Array]
+    marks: Array
+    failures: float
+    size: float
+    text: str
+    proper: bool = True
+
+    def discounted(self, weight: float) -> Self:
+        """The density to the power ``weight``, times a flat one in the hazard to the rest.
+
+        A flat prior in the hazard gives the classical answer, so weight 0 does too. Merely scaling
+        a gamma's two numbers would tend to a prior under which any failure-free test passes.
+        """
+        if weight == 1:
+            return self
+
+        def log_density(x: Array) -> Array:
+            return weight * self.log_density(x) + (1 - weight) * x if weight else x
+
+        failures, size = 1 + weight * (self.failures - 1), weight * self.size
+        wider = self.marks if not size else np.r_[self.marks, _gamma_marks(failures, size)]
+        return replace(
+            self,
+            log_density=log_density,
+            marks=wider,
+            failures=failures,
+            size=size,
+            proper=weight > 0,
+        )
+
+
+def _gamma_marks(shape: float, rate: float) -> Array:
+    with np.errstate(divide="ignore"):
+        return np.log(special.gammaincinv(shape, LEVELS) / rate)
+
+
+def gamma_belief(shape: float, rate: float, text: str) -> Belief:
+    return Belief(
+        lambda x: shape * x - rate * np.exp(x), _gamma_marks(shape, rate), shape, rate, text
+    )
+
+
+def stated_belief(prior: Density, measure: Measure, on_hazard: bool, text: str) -> Belief:
+    """``prior`` is on the measure itself, or with ``on_hazard`` on the failure rate."""
+    if on_hazard and isinstance(prior, GammaPrior):
+        return gamma_belief(prior.shape, prior.rate, text)
+
+    def to_x(values: Array) -> Array:
+        with np.errstate(divide="ignore"):
+            return np.log(values if on_hazard else measure.hazard(values))
+
+    def log_density(x: Array) -> Array:
+        hazard = np.exp(x)
+        if isinstance(prior, BetaPrior) and measure is not MTBF:
+            # In the hazard itself, since a reliability near 1 has lost its digits.
+            return x - prior.a * hazard + (prior.b - 1) * NUMPY.log1mexp(-hazard)
+        value = hazard if on_hazard else measure.value(hazard)
+        jacobian = np.log(value) if measure is MTBF else x - hazard
+        inside = (value > prior.support.low) & (value <= prior.support.high)
+        return np.where(inside, prior.log_density(value) + jacobian, -np.inf)
+
+    ends = np.array([prior.support.low, prior.support.high])
+    marks = to_x(np.r_[prior.quantile(LEVELS), ends])
+    if isinstance(prior, BetaPrior) and measure is not MTBF:
+        return Belief(log_density, marks, prior.b, prior.a + prior.b, text)
+    return Belief(log_density, marks, *_matching_gamma(to_x(prior.quantile(_STRATA))), text)
+
+
+def drawn_belief(x: Array, text: str) -> Belief:
+    """From equally weighted draws: the nearest gamma, times a smooth correction towards them.
+
+    Past the outermost 0.1% of the draws the correction is constant, so the tails are the gamma's.
+    """
+    shape, rate = _matching_gamma(x)
+    gamma = gamma_belief(shape, rate, text)
+
+    def score(x: Array) -> Array:
+        return special.ndtri(np.clip(special.gammainc(shape, rate * np.exp(x)), 1e-15, 1 - 1e-15))
+
+    z, bandwidth = score(x), 0.2
+    grid = np.linspace(*np.quantile(z, [0.001, 0.999]), 120)
+    # Drawn in towards their mean, so that smoothing adds no variance.
+    centres = z.mean() + (z - z.mean()) / np.hypot(1, bandwidth)
+    width = bandwidth * centres.std()
+    smoothed = special.logsumexp(-(((grid[:, None] - centres) / width) ** 2) / 2, axis=1)
+    correction = smoothed + grid**2 / 2
+    return replace(
+        gamma,
+        log_density=lambda x: gamma.log_density(x) + np.interp(score(x), grid, correction),
+        marks=np.r_[gamma.marks, np.quantile(x, LEVELS[15:-15])],
+    )
+
+
+def _matching_gamma(x: Array) -> tuple[float, float]:
+    """The gamma whose log has the mean and variance of ``x``."""
+    from scipy.optimize import brentq
+
+    x = np.clip(x, -300, 300)
+    variance = np.clip(x.var(), 1e-14, 1e6)
+    shape = np.exp(brentq(lambda s: special.polygamma(1, np.exp(s)) - variance, -10, 40))
+    return float(shape), float(np.exp(special.digamma(shape) - x.mean()))

@@ -1,0 +1,207 @@
+"""Plans and verdicts in words that can be pasted into a test plan or a report."""
+
+import math
+from collections.abc import Iterable
+from typing import TYPE_CHECKING
+
+from wearout.demonstration.conditions import FittedConditions
+from wearout.demonstration.search import reaches
+from wearout.text import percent, short_number, wrapped
+
+if TYPE_CHECKING:
+    from wearout.demonstration.plan import Plan
+    from wearout.demonstration.verdict import Verdict
+
+RESTS_ON_PRIOR = "The demonstration rests on the prior: the test alone does not show it."
+
+
+def paragraphs(texts: Iterable[str]) -> str:
+    return "\n\n".join("\n".join(wrapped(text)) for text in texts if text)
+
+
+def chance(probability: float) -> str:
+    return percent(float(short_number(probability, 3)))
+
+
+def _at_least(value: float) -> str:
+    """A test's length, rounded up, since a shorter one would not do."""
+    if not 0 < value < math.inf:
+        return short_number(value)
+    step = 10.0 ** (math.floor(math.log10(value)) - 4)
+    return f"{math.ceil(value / step - 1e-6) * step:.10g}"
+
+
+def _counted(number: float, noun: str) -> str:
+    return f"{number:,.0f} {noun}{'' if number == 1 else 's'}"
+
+
+def _allowing(failures: int) -> str:
+    return f"at most {_counted(failures, 'failure')}" if failures else "no failures"
+
+
+def _size(plan: "Plan") -> str:
+    if plan.time is not None:
+        shared = (
+            f" ({_counted(plan.units, 'unit')} for {_at_least(plan.time / plan.units)} each)"
+            if plan.units
+            else ""
+        )
+        return f"a total time of {_at_least(plan.time)}{shared}"
+    ratio, life = plan.time_ratio or 0, plan._knowledge.life
+    length = "the required life" if ratio == 1 else f"{_at_least(ratio)} times the required life"
+    each = f", each for {length}" if plan._knowledge.trades_time or life else ""
+    return (
+        _counted(plan.units or 0, "unit") + each + (f" ({_at_least(ratio * life)})" if life else "")
+    )
+
+
+def _claim(plan: "Plan") -> str:
+    kind = "probability" if plan._analysis.informed else "confidence"
+    level = percent(float(short_number(plan.confidence, 4)))
+    return f"{plan._analysis.measure.words(plan.target)} with {level} {kind}"
+
+
+def of_plan(plan: "Plan") -> list[str]:
+    if plan._test.size and plan._test.time_ratio:
+        verb = "Test for" if plan.time is not None else "Test"
+        opening = f"{verb} {_size(plan)}. With {_allowing(plan.failures)}, this demonstrates {_claim(plan)}."
+    else:
+        opening = f"No test is needed: the prior alone gives {_claim(plan)}."
+    cost = "" if plan.cost is None else f" It costs {short_number(plan.cost, 6)}."
+    return [opening + cost, assumptions(plan), _classical(plan), _risks(plan), _trust(plan)]
+
+
+def of_result(plan: "Plan") -> str:
+    return f"The test had {_size(plan)}, and {_counted(plan.failures, 'failure')}."
+
+
+def assumptions(plan: "Plan") -> str:
+    analysis = plan._analysis
+    stated = [f"{name}: {text}" for name, text in plan._knowledge.assumptions.items()]
+    if (tail := getattr(analysis.conditions, "tail", 1)) < 1:
+        stated.append(
+            f"the units come from the weakest {percent(tail)}, which holds every early failure"
+        )
+    if analysis.weight < 1:
+        stated.append(f"the prior has a weight of {analysis.weight:g}")
+    if analysis.robust:
+        stated.append(f"{percent(analysis.robust)} of the prior is vague")
+    if plan.time is not None:
+        stated.append("the failure rate is constant")
+    return f"Assumed: {'; '.join(stated)}." if stated else ""
+
+
+def _classical(plan: "Plan") -> str:
+    other = plan.classical
+    if other is plan:
+        return ""
+    if other is None:
+        return "Without the prior, no classical plan meets this request."
+    text = f"The classical plan, without the prior, is {_size(other)}, with {_allowing(other.failures)}, for {_claim(other)}."
+    ours, theirs = (p._test.size * p._test.time_ratio for p in (plan, other))
+    if not theirs or math.isclose(ours, theirs):
+        return text
+    change = "shortens" if ours < theirs else "LENGTHENS"
+    return f"{text} The prior {change} the test by {chance(abs(ours / theirs - 1))}."
+
+
+def _risks(plan: "Plan") -> str:
+    risks, good = plan.risks, plan._knowledge.good
+    clauses = [
+        ("A product exactly at the target passes with probability {} (the classical consumer's risk).", risks.classical_consumer),
+        (f"One at {good or 0:g} fails with probability {{}} (the classical producer's risk).", risks.classical_producer),
+        ("Given a pass, the target is missed with probability {} (the posterior consumer's risk).", risks.posterior_consumer),
+        ("Given a fail, it is met with probability {} (the posterior producer's risk).", risks.posterior_producer),
+        ("The chance of passing at all (the assurance) is {}.", risks.assurance),
+    ]  # fmt: skip
+    return " ".join(text.format(chance(risk)) for text, risk in clauses if risk is not None)
+
+
+def _trust(plan: "Plan") -> str:
+    if plan.prior_worth is None or plan.least_weight is None:
+        return ""
+    failures, size = (short_number(x) for x in plan.prior_worth.values())
+    worth = f"a test time of {size}" if plan.time is not None else f"{size} units"
+    if plan.least_weight == 0:
+        margin = "This test would suffice even if the prior were discounted entirely."
+    elif plan.least_weight > 0.995 * plan._analysis.weight:
+        margin = "This test has no margin: any further discount of the prior makes it too small."
+    else:
+        margin = f"This test suffices until the prior's weight falls below {plan.least_weight:.2f}."
+    return (
+        f"The prior is worth {failures} failures in {worth}. Before any test it gives the target "
+        f"a probability of {chance(plan._before_test)}. {margin}"
+    )
+
+
+def plan_warnings(plan: "Plan") -> list[str]:
+    notes, analysis = [], plan._analysis
+    if (
+        analysis.informed
+        and reaches(plan._before_test, plan.confidence)
+        and plan._asked[3] not in ("confidence", "target")
+    ):
+        notes.append(
+            f"THE PRIOR ALONE MEETS THE TARGET, with probability {chance(plan._before_test)}. A "
+            "pass would rest on the prior, not on the test. Agree the prior with the customer, "
+            "discount it, or run the classical plan."
+        )
+    stretch = getattr(analysis.conditions, "acceleration", None)
+    if 0 < plan._test.time_ratio < 1 and getattr(stretch, "value", None) == 1:
+        notes.append("The test is shorter than the required life, so it can miss a later wear-out.")
+    drawn = (
+        isinstance(analysis.conditions, FittedConditions)
+        or "earlier fit" in plan._knowledge.assumptions
+    )
+    if drawn and plan.confidence > 0.995:
+        notes.append("A fit's draws say little of probabilities above 99.5%. Treat this as rough.")
+    return notes
+
+
+def conflict(probability: float, side: str, robust: bool) -> str:
+    remedy = "The prior's vague part takes over." if robust else "Do not lean on this prior."
+    return (
+        f"The result is {side} than the prior expected: one so far off had a probability of "
+        f"{chance(probability)}. {remedy}"
+    )
+
+
+def of_verdict(verdict: "Verdict") -> list[str]:
+    level, classical = percent(verdict.confidence), verdict.classical
+    plain = verdict.decided_by == "classical"
+    opening = (
+        f"{'DEMONSTRATED' if verdict.demonstrated else 'NOT DEMONSTRATED'}: {verdict.requirement}, "
+        f"with {level} {'confidence' if plain else 'probability'}. The probability that it is met "
+        f"is {chance(verdict.probability)}, and the {level} lower bound is {short_number(verdict.bound, 5)}."
+    )
+    if classical is None:
+        second = "No classical method applies."
+    elif plain:
+        second = (
+            f"No prior on life was stated, so the classical bound ({classical.method}) decides."
+        )
+    else:
+        second = (
+            f"Without the prior it is {'' if classical.demonstrated else 'not '}demonstrated: the "
+            f"classical bound ({classical.method}) is {short_number(classical.bound, 5)}."
+        )
+    if verdict.conflict is not None and verdict.conflict >= 0.05:
+        second += " The result does not conflict with the prior."
+    return [opening, second, _gap(verdict)]
+
+
+def _gap(verdict: "Verdict") -> str:
+    if verdict.demonstrated or verdict.further is None:
+        return ""
+    if math.isinf(verdict.further):
+        return "No amount of further testing of this kind would close the gap."
+    timed = verdict.further_of.startswith("time")
+    amount = (
+        f"a further {verdict.further_of} of {_at_least(verdict.further)}"
+        if timed
+        else f"{verdict.further:,.0f} further {verdict.further_of}"
+    )
+    caution = " Testing until it passes weakens a classical claim." * (
+        verdict.decided_by == "classical"
+    )
+    return f"With no more failures, {amount} would close the gap.{caution}"
