@@ -6,9 +6,7 @@ Each time is the median of several calls after a first one, so imports are left 
 calls starts from plain arrays. The large table is simulated.
 """
 
-import time
 import warnings
-from collections.abc import Callable
 from typing import Any
 
 import lifelines
@@ -16,17 +14,9 @@ import numpy as np
 import surpyval
 from reliability.Fitters import Fit_Weibull_2P
 from scipy import stats
+from timing import timed
 
 import wearout as wo
-
-
-def timed(work: Callable[[], Any], repeats: int) -> tuple[float, Any]:
-    result, seconds = work(), []
-    for _ in range(repeats):
-        start = time.perf_counter()
-        work()
-        seconds.append(time.perf_counter() - start)
-    return float(np.median(seconds)), result
 
 
 def report(work: str, ours: float, peer: str, theirs: float, target: int) -> bool:

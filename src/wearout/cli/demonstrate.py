@@ -102,7 +102,9 @@ def reliability(
         _Text, option("--shape", "SPEC", "The Weibull shape, or a prior on it.")
     ] = None,
     sigma: Annotated[_Text, option("--sigma", "SPEC", "The same for a lognormal.")] = None,
-    life: Annotated[float | None, option("--life", "T", "The required life.")] = None,
+    life: Annotated[
+        float | None, typer.Option("--life", "--at", metavar="T", help="The required life.")
+    ] = None,
     tail: Annotated[
         str, option("--tail", "FRACTION", "Draw units from this weakest fraction.")
     ] = "1",

@@ -110,7 +110,7 @@ def drawn_belief(x: Array, text: str) -> Belief:
         return special.ndtri(np.clip(special.gammainc(shape, rate * np.exp(x)), 1e-15, 1 - 1e-15))
 
     z, bandwidth = score(x), 0.2
-    grid = np.linspace(*np.quantile(z, [0.001, 0.999]), 120)
+    grid = np.linspace(np.quantile(z, 0.001), np.quantile(z, 0.999), 120)
     # Drawn in towards their mean, so that smoothing adds no variance.
     centres = z.mean() + (z - z.mean()) / np.hypot(1, bandwidth)
     width = bandwidth * centres.std()

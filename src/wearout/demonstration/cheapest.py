@@ -177,16 +177,16 @@ class _Search:
         @cache
         def with_units(units: int) -> Test | None:
             def timed(failures: int) -> Test:
-                test = Test(units, failures)
-                excess = lambda r: (
-                    self._protection(replace(test, time_ratio=r)) - (1 - self.consumer)
-                )
-                return replace(test, time_ratio=max(crossing(excess, 1, 8) * (1 + 1e-9), 1))
+                def excess(ratio: float) -> float:
+                    return self._protection(Test(units, failures, ratio)) - (1 - self.consumer)
+
+                return Test(units, failures, max(crossing(excess, 1, 8) * (1 + 1e-9), 1))
 
             found = self._fewest_failures(timed, units - 1)
             return found if found and found.time_ratio <= longest else None
 
-        life, low, high, tried = self.knowledge.life or 0, 1, most_units - 1, {}
+        life, low, high = self.knowledge.life or 0, 1, most_units - 1
+        tried: dict[int, Test] = {}
         while high >= low:
             grid = np.unique(np.geomspace(low, high, 12).round().astype(int)).tolist()
             grid = list(range(low, high + 1)) if high - low < 24 else grid

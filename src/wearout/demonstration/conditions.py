@@ -76,7 +76,7 @@ class StatedConditions(Conditions):
 
 
 class FittedConditions(Conditions):
-    """The shapes of an earlier fit's draws, kept in step with their hazards at the required life."""
+    """The shapes of an earlier fit's draws, in step with their hazards at the required life."""
 
     def __init__(
         self, draws: Distribution, x: Array, life: float, acceleration: Any, tail: float

@@ -53,7 +53,7 @@ def judge_fit(
         raise ModelError(f"The first argument must be a result of wearout.fit, not {quoted(fit)}.")
     if not _HIGHER_IS_BETTER.fullmatch(str(quantity)):
         raise WearoutError(
-            f"{quoted(quantity)} is not a life or a reliability. Name one, such as B10, R(1000) or mtbf."
+            f"{quoted(quantity)} is no life or reliability. Name one, such as B10 or R(1000)."
         )
     estimate, level = fit.quantity(quantity), inputs.fraction(confidence, "confidence")
     checked = inputs.fraction if fit._question(quantity).kind == "probability" else one_time
@@ -68,13 +68,14 @@ def judge_fit(
     )
     if conflict is not None and conflict < CONFLICT:
         notes.append(
-            f"The data conflict with a stated prior (probability {sentences.chance(conflict)}). Do not lean on it."
+            f"The data conflict with a stated prior (probability {sentences.chance(conflict)}). "
+            "Do not lean on it."
         )
     if demonstrated and by_posterior and not (classical and classical.demonstrated):
         notes.append(sentences.RESTS_ON_PRIOR)
     if not by_posterior and (probability >= level) != demonstrated:
         notes.append(
-            "The posterior alone would give the other verdict, but it rests on a default prior on life."
+            "The posterior would give the other verdict, but it rests on a default prior on life."
         )
     further, further_of = (0.0, "") if demonstrated else claim.gap(fit)
     requirement = f"{estimate.name} of at least {short_number(claim.value, 6)}"
@@ -119,7 +120,7 @@ class _Claim:
         """By an exact method, or else the likelihood ratio, or else by counting survivors."""
         for result in (*(method[2] for method in fit._classical()[:1]), fit.mle):
             try:
-                estimate = result and result.quantity(self.name)
+                estimate: Any = result and result.quantity(self.name)
                 bound = estimate.lower(self.level) if estimate else np.nan
             except WearoutError:
                 continue

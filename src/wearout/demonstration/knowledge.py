@@ -194,7 +194,7 @@ def _fitted(measure: Measure, fit: Any, life: float | None) -> tuple[Belief, Any
     one_shot = fit.model.name == "one-shot"
     if measure is not MTBF and life is None and not one_shot:
         raise ModelError(
-            "A fit gives a reliability only at a stated life. Give the required life (--life)."
+            "A fit gives a reliability only at a stated life. Give the required one (--life)."
         )
     if measure is MTBF:
         name = "mean_life" if constant else "mtbf"

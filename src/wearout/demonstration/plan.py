@@ -56,7 +56,8 @@ class Plan:
         self._analysis, self.cost = self._knowledge.analysis, cost
         timed, size = self._analysis.measure is MTBF, self._test.size
         self.failures = self._test.failures
-        self.time, self.units = (float(size), units) if timed else (None, int(size))
+        self.time = float(size) if timed else None
+        self.units = units if timed else int(size)
         self.time_ratio = None if timed else self._test.time_ratio
         if knowledge.good is not None and knowledge.good <= self.target:
             raise WearoutError(
@@ -66,13 +67,13 @@ class Plan:
     @cached_property
     def classical(self) -> "Plan | None":
         """The same request with no prior on the MTBF or reliability; None if it has no answer."""
-        knowledge, *request = self._asked
+        knowledge, request = self._asked[0], self._asked[1:]
         if not knowledge.analysis.informed:
             return self
         try:
             return Plan(
                 replace(knowledge, analysis=knowledge.analysis.classical, good=None), *request
-            )  # type: ignore[arg-type]
+            )
         except WearoutError:
             return None
 
@@ -141,7 +142,7 @@ class Plan:
         )
 
     def discounting(self, weights: Iterable[float] = _WEIGHTS) -> "pd.DataFrame":
-        """For each weight on the prior: the confidence that this test gives, and the size needed."""
+        """For each weight on the prior: this test's confidence, and the size needed."""
         import pandas as pd
 
         if self._analysis.belief is None:
@@ -159,7 +160,7 @@ class Plan:
     def chance_of_passing(
         self, *, failures: int, time: float | None = None, units: int | None = None
     ) -> float:
-        """The predictive probability of a pass, after ``failures`` in the ``time`` or ``units`` so far.
+        """The probability of a pass, after ``failures`` in the ``time`` or ``units`` so far.
 
         It starts from the design prior, or else the prior, or else a flat one in the hazard.
         """
@@ -177,7 +178,7 @@ class Plan:
     def judge(
         self, failures: int, *, time: float | None = None, units: int | None = None
     ) -> Verdict:
-        """The verdict after ``failures`` in the planned test, or in the ``time`` or ``units`` run."""
+        """The verdict after ``failures`` in the planned test, or in the ``time`` or ``units``."""
         return verdict_on(self._knowledge, self._result(failures, time, units), self.confidence)
 
     def to_dict(self) -> dict[str, Any]:

@@ -13,6 +13,22 @@ if TYPE_CHECKING:
     from wearout.demonstration.verdict import Verdict
 
 RESTS_ON_PRIOR = "The demonstration rests on the prior: the test alone does not show it."
+_RISKS = {
+    "classical_consumer": (
+        "A product exactly at the target passes with probability {} (the classical consumer's "
+        "risk)."
+    ),
+    "classical_producer": (
+        "One at {good:.10g} fails with probability {} (the classical producer's risk)."
+    ),
+    "posterior_consumer": (
+        "Given a pass, the target is missed with probability {} (the posterior consumer's risk)."
+    ),
+    "posterior_producer": (
+        "Given a fail, it is met with probability {} (the posterior producer's risk)."
+    ),
+    "assurance": "The chance of passing at all (the assurance) is {}.",
+}
 
 
 def paragraphs(texts: Iterable[str]) -> str:
@@ -64,7 +80,8 @@ def _claim(plan: "Plan") -> str:
 def of_plan(plan: "Plan") -> list[str]:
     if plan._test.size and plan._test.time_ratio:
         verb = "Test for" if plan.time is not None else "Test"
-        opening = f"{verb} {_size(plan)}. With {_allowing(plan.failures)}, this demonstrates {_claim(plan)}."
+        opening = f"{verb} {_size(plan)}. With {_allowing(plan.failures)}, this demonstrates "
+        opening += f"{_claim(plan)}."
     else:
         opening = f"No test is needed: the prior alone gives {_claim(plan)}."
     cost = "" if plan.cost is None else f" It costs {short_number(plan.cost, 6)}."
@@ -97,7 +114,10 @@ def _classical(plan: "Plan") -> str:
         return ""
     if other is None:
         return "Without the prior, no classical plan meets this request."
-    text = f"The classical plan, without the prior, is {_size(other)}, with {_allowing(other.failures)}, for {_claim(other)}."
+    text = (
+        f"The classical plan, without the prior, is {_size(other)}, with "
+        f"{_allowing(other.failures)}, for {_claim(other)}."
+    )
     ours, theirs = (p._test.size * p._test.time_ratio for p in (plan, other))
     if not theirs or math.isclose(ours, theirs):
         return text
@@ -106,15 +126,9 @@ def _classical(plan: "Plan") -> str:
 
 
 def _risks(plan: "Plan") -> str:
-    risks, good = plan.risks, plan._knowledge.good
-    clauses = [
-        ("A product exactly at the target passes with probability {} (the classical consumer's risk).", risks.classical_consumer),
-        (f"One at {good or 0:g} fails with probability {{}} (the classical producer's risk).", risks.classical_producer),
-        ("Given a pass, the target is missed with probability {} (the posterior consumer's risk).", risks.posterior_consumer),
-        ("Given a fail, it is met with probability {} (the posterior producer's risk).", risks.posterior_producer),
-        ("The chance of passing at all (the assurance) is {}.", risks.assurance),
-    ]  # fmt: skip
-    return " ".join(text.format(chance(risk)) for text, risk in clauses if risk is not None)
+    stated = ((text, getattr(plan.risks, name)) for name, text in _RISKS.items())
+    good = plan._knowledge.good
+    return " ".join(text.format(chance(p), good=good) for text, p in stated if p is not None)
 
 
 def _trust(plan: "Plan") -> str:
@@ -172,7 +186,8 @@ def of_verdict(verdict: "Verdict") -> list[str]:
     opening = (
         f"{'DEMONSTRATED' if verdict.demonstrated else 'NOT DEMONSTRATED'}: {verdict.requirement}, "
         f"with {level} {'confidence' if plain else 'probability'}. The probability that it is met "
-        f"is {chance(verdict.probability)}, and the {level} lower bound is {short_number(verdict.bound, 5)}."
+        f"is {chance(verdict.probability)}, and the {level} lower bound is "
+        f"{short_number(verdict.bound, 5)}."
     )
     if classical is None:
         second = "No classical method applies."
