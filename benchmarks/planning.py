@@ -29,9 +29,8 @@ def main() -> bool:
         seconds, _ = timed(lambda a=asked: wo.demonstration.plan_reliability(**a).to_dict(), 3)
         worst = max(worst, seconds / one_fit)
         print(f"{name}: {1000 * seconds:.0f} ms, or {seconds / one_fit:.1f} fits")
-    print(
-        f"One fit: {1000 * one_fit:.1f} ms. Target {TARGET}: {'met' if worst <= TARGET else 'MISSED'}"
-    )
+    outcome = "met" if worst <= TARGET else "MISSED"
+    print(f"One fit: {1000 * one_fit:.1f} ms. Target {TARGET}: {outcome}")
     return worst <= TARGET
 
 

@@ -38,7 +38,6 @@ def test_extend_sample_and_bring_the_draws_back(tmp_path):
     assert (kept.to_numpy() == draws.posterior["per_year"].to_numpy()).all()
 
 
-@pytest.mark.filterwarnings("ignore:The following trace variables were implicitly frozen")
 def test_predictives_are_uncensored_lives_and_the_log_likelihood_counts_units():
     data, at = KINDS["mixed"], {"shape": 2.0, "scale": 500.0}
     posterior = xr.Dataset({n: (("chain", "draw"), np.full((1, 200), x)) for n, x in at.items()})

@@ -199,7 +199,6 @@ def test_a_saved_fit_gives_the_same_answers(model, data, tmp_path):
     assert back.predict_failures(500).prob_above(1) == fit.predict_failures(500).prob_above(1)
 
 
-@pytest.mark.filterwarnings("ignore:The following trace variables were implicitly frozen")
 def test_the_pymc_model_predicts_and_has_a_log_likelihood_by_system():
     import pymc as pm
 

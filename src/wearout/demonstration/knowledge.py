@@ -188,7 +188,7 @@ def _fitted(measure: Measure, fit: Any, life: float | None) -> tuple[Belief, Any
     constant = fit.model.name == "exponential" and "threshold" not in fit.model.priors
     if measure is MTBF and isinstance(fit, LifeFit) and not constant:
         raise ModelError(
-            f"An MTBF test takes the failure rate to be constant, but the fit is {fit.model.title}. "
+            f"An MTBF test takes the rate to be constant, but the fit is {fit.model.title}. "
             "Demonstrate a reliability at a required life."
         )
     one_shot = fit.model.name == "one-shot"

@@ -82,7 +82,7 @@ def _compiled_for(problem: Problem) -> Any:
     key = pymc_model.structure(problem)
     with _lock:
         if key not in _compiled:
-            _compiled[key] = _compile(pymc_model.build(problem))
+            _compiled[key] = _compile(pymc_model.build(problem, swappable_priors=True))
         _compiled.move_to_end(key)
         compiled, names = _compiled[key]
         if len(_compiled) > _MAX_COMPILED:

@@ -69,8 +69,8 @@ class Model(ABC):
     def to_pymc(self, data: Any) -> "pm.Model":
         """A plain PyMC model of ``data``, which defines the posterior.
 
-        It has a named variable for each parameter, ``pm.Data`` for the table and for the priors'
-        numbers, and one observed variable. Extend it, sample it, and pass the draws to
+        It has a named variable for each parameter, ``pm.Data`` for the table, and
+        observed variables. Extend it, sample it, and pass the draws to
         ``wearout.from_draws``.
 
         Example:

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 import pymc as pm
+import pytensor.tensor as pt
 
 from wearout.arrays import Array
 from wearout.models.problem import Problem
@@ -12,14 +13,22 @@ from wearout.models.pymc_priors import add_unknown, unknown_data, unknown_struct
 from wearout.models.tensor_ops import PYTENSOR
 
 
-def build(problem: Problem) -> pm.Model:
+def build(problem: Problem, *, swappable_priors: bool = False) -> pm.Model:
+    """With ``swappable_priors`` the priors' numbers are ``pm.Data`` too, for reusing a compilation.
+
+    A user's model must not have that: given draws that do not record the data, PyMC takes the
+    numbers to have changed, and its posterior predictive then draws the parameters from the prior.
+    """
     prior, tables = problem.prior, problem.likelihood.pymc_data()
     dims = {name: dimension for dimension, columns in tables.items() for name in columns}
     with pm.Model() as model:
         for dimension, columns in tables.items():
             model.add_coord(dimension, length=len(next(iter(columns.values()))))
+        held = () if swappable_priors else {n for u in prior.unknowns for n in unknown_data(u)}
         data = {
-            name: pm.Data(name, np.array(value), dims=dims.get(name))
+            name: pt.constant(value)
+            if name in held
+            else pm.Data(name, np.array(value), dims=dims.get(name))
             for name, value in swappable_data(problem).items()
         }
         values = {name: data[name] for name in prior.constants}
@@ -33,7 +42,7 @@ def build(problem: Problem) -> pm.Model:
 
 
 def swappable_data(problem: Problem) -> dict[str, Array]:
-    """Every ``pm.Data`` of the model, by name."""
+    """Every number that the model reads, by name."""
     data: dict[str, Any] = dict(problem.prior.constants)
     for columns in problem.likelihood.pymc_data().values():
         data |= columns
