@@ -299,3 +299,9 @@ def test_a_fit_that_does_not_suit_the_test():
         mtbf(target=5, confidence=0.9, prior=earlier)
     with pytest.raises(wo.ModelError, match="--life"):
         reliability(**R90_C90, prior=earlier)
+
+
+def test_a_default_prior_inside_an_earlier_fit_is_reported():
+    earlier = wo.fit(wo.HPP(), wo.RepairData.from_totals(failures=1, time=900))
+    with pytest.warns(wo.WearoutWarning, match="less cautious than a classical bound"):
+        mtbf(target=500, confidence=0.9, prior=earlier)

@@ -25,6 +25,7 @@ from wearout.priors.support import POSITIVE, PROBABILITY
 from wearout.text import quoted, suggestion
 
 _FIT_DRAWS = 8192
+_FEW_FAILURES = 10
 _SPREADS = {"shape": "weibull", "sigma": "lognormal"}
 
 
@@ -106,8 +107,19 @@ def knowledge_of(
             design, expected = design.classical, design.belief.value
     good = None if good is None else measure.checked(good, "good value")
     fits = [x for x in (*stated.values(), *named.values()) if isinstance(x, Fit)]
-    notes = tuple(f"Of the earlier fit: {sentence}" for fit in fits for sentence in fit.warnings)
+    notes = tuple(f"Of the earlier fit: {sentence}" for fit in fits for sentence in _cautions(fit))
     return Knowledge(analysis, design, expected, good, life, assumptions, notes)
+
+
+def _cautions(fit: Fit) -> list[str]:
+    on_life = [p for name, p in fit.priors.items() if fit.model._role(name) in ("life", "level")]
+    if not (on_life[0].default and 0 < fit.data.failures < _FEW_FAILURES):
+        return list(fit.warnings)
+    return [
+        *fit.warnings,
+        "It has few failures and the default prior on life, which is less cautious than a "
+        "classical bound by up to one failure. Discount it, or refit it with a stated prior.",
+    ]
 
 
 def _main_names(measure: Measure) -> set[str]:
