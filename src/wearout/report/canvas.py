@@ -79,16 +79,22 @@ def quantity_label(fit: Any, name: str) -> str:
     return f"{name} ({time_label(fit)})" if is_time else name
 
 
-def finish(ax: Axes, fit: Any, heading: str, labels: tuple[str, str], **legend: Any) -> Axes:
-    """Add the words. The title always counts the failures."""
-    counts = textwrap.wrap(data_of(fit).describe(), 70)
-    ax.set_title("\n".join([heading[:1].upper() + heading[1:], *counts]), size="medium", **PLAIN)
+def label(ax: Axes, title: str, labels: tuple[str, str], **legend: Any) -> Axes:
+    """Add the title, the labels of the axes, the grid and the legend."""
+    ax.set_title(title, size="medium", **PLAIN)
     ax.set_xlabel(labels[0], **PLAIN)
     ax.set_ylabel(labels[1], **PLAIN)
     ax.set_axisbelow(True)
     ax.grid(color="0.88", linewidth=0.6)
     for text in ax.legend(fontsize="small", framealpha=0.9, edgecolor="0.85", **legend).get_texts():
         text.set(**PLAIN)
+    return ax
+
+
+def finish(ax: Axes, fit: Any, heading: str, labels: tuple[str, str], **legend: Any) -> Axes:
+    """Add the words. The title always counts the failures."""
+    counts = textwrap.wrap(data_of(fit).describe(), 70)
+    label(ax, "\n".join([heading[:1].upper() + heading[1:], *counts]), labels, **legend)
     if isinstance(fit, Fit) and not fit.diagnostics.ok:
         ax.text(
             *(0.5, 0.5, STAMP),

@@ -1,4 +1,4 @@
-"""Plots of a fit. Each draws on ``ax``, or on a new pyplot figure, and returns the axes.
+"""Plots of fits and test plans. Each draws on ``ax``, or on a new figure, and returns the axes.
 
 A fit that failed its diagnostics is stamped so on every plot.
 """
@@ -9,26 +9,41 @@ from wearout.estimates.arguments import one_time
 from wearout.estimates.estimate import DEFAULT_LEVEL, checked_level
 from wearout.estimates.result import Result
 from wearout.models.repair import as_repair_data
-from wearout.report import canvas, chains, counts, curves, densities, growth, interarrivals, paper
+from wearout.report import (
+    canvas,
+    chains,
+    counts,
+    curves,
+    densities,
+    growth,
+    interarrivals,
+    operating,
+    paper,
+    plans,
+)
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
+    from wearout.demonstration.plan import Plan
     from wearout.mle.result import MaximumLikelihoodFit
     from wearout.posterior.fit import Fit
 
 __all__ = [
     "cumulative_failures",
     "cumulative_hazard",
+    "discounting",
     "duane",
     "hazard",
     "interarrival_times",
     "mtbf",
+    "operating_characteristic",
     "prior_and_posterior",
     "probability",
     "rank",
     "reliability",
     "trace",
+    "trade_off",
 ]
 
 _WITH_NUTS = 'wearout.fit with engine="nuts"'
@@ -244,6 +259,54 @@ def rank(fit: "Fit", name: str, *, ax: "Axes | None" = None) -> "Axes":
     """
     canvas.require_posterior(fit, _WITH_NUTS)
     return chains.rank(fit, name, ax)
+
+
+def operating_characteristic(plan: "Plan", *, ax: "Axes | None" = None) -> "Axes":
+    """The chance that a demonstration passes, against the true MTBF or reliability.
+
+    A plan with a prior has the classical plan beside it. Bars at the target and at any good value
+    are as long as the classical consumer's and producer's risks.
+
+    Example:
+        >>> import wearout as wo
+        >>> from matplotlib.figure import Figure
+        >>> plan = wo.demonstration.plan_reliability(target=0.9, confidence=0.9)
+        >>> ax = wo.plot.operating_characteristic(plan, ax=Figure().subplots())
+        >>> ax.get_legend_handles_labels()[1][1]
+        "Target 90%: classical consumer's risk 9.85%"
+    """
+    plans.require_plan(plan)
+    return operating.of_plan(plan, ax)
+
+
+def trade_off(plan: "Plan", *, ax: "Axes | None" = None) -> "Axes":
+    """The time or units needed against the failures allowed, with the prior and without it.
+
+    Each point is labelled with its assurance, or else its producer's or its consumer's risk.
+
+    Example:
+        >>> import wearout as wo
+        >>> from matplotlib.figure import Figure
+        >>> plan = wo.demonstration.plan_reliability(target=0.9, confidence=0.9)
+        >>> wo.plot.trade_off(plan, ax=Figure().subplots()).lines[0].get_ydata().tolist()
+        [22.0, 38.0, 52.0, 65.0, 78.0, 91.0]
+    """
+    plans.require_plan(plan)
+    return plans.trade_off(plan, ax)
+
+
+def discounting(plan: "Plan", *, ax: "Axes | None" = None) -> "Axes":
+    """The confidence that a plan's test gives, as the weight on its prior falls from 1 to 0.
+
+    Example:
+        >>> import wearout as wo
+        >>> from matplotlib.figure import Figure
+        >>> plan = wo.demonstration.plan_mtbf(target=500, confidence=0.8, prior="gamma(2, 900)")
+        >>> wo.plot.discounting(plan, ax=Figure().subplots()).get_xlabel()
+        'Weight on the prior'
+    """
+    plans.require_plan(plan)
+    return plans.discounting(plan, ax)
 
 
 def _optional(value: float | None, name: str) -> float | None:

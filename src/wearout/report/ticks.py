@@ -53,6 +53,26 @@ class PaperLocator(ticker.Locator):
         return sorted(chosen)
 
 
+class ReliabilityLocator(ticker.Locator):
+    """Round reliabilities on a logit scale, far enough apart for labels such as 99.9999%."""
+
+    def __call__(self) -> Sequence[float]:
+        assert isinstance(self.axis, Axis)
+        low, high = sorted(self.axis.get_view_interval())
+        failing = np.r_[_FRACTIONS, np.outer(_SMALL, [3, 7]).ravel()]
+        wanted = 1 - failing[(low <= 1 - failing) & (high >= 1 - failing)]
+        left, right, *places = self.axis.get_transform().transform(np.r_[low, high, wanted])
+        letters = max(map(len, map(percent_text, wanted)), default=1)
+        room = (right - left) * (letters + 3) / (5 * max(self.axis.get_tick_space(), 2))
+        chosen: dict[float, float] = {}
+        for reliability, place in zip(wanted, places, strict=True):
+            if all(abs(place - other) >= room for other in chosen.values()):
+                chosen[reliability] = place
+        if len(chosen) < 2:
+            return [x for x in ticker.MaxNLocator(4).tick_values(low, high) if 0 < x < 1]
+        return sorted(chosen)
+
+
 class LogLocator(ticker.LogLocator):
     """Decades; 1, 2 and 5 over a few decades; and even steps over less than one."""
 
