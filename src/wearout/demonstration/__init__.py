@@ -8,6 +8,11 @@ from wearout.demonstration.planning import (
     plan_mtbf,
     plan_reliability,
 )
+from wearout.demonstration.sequential import (
+    sequential_mtbf,
+    sequential_reliability,
+    sequential_weibull,
+)
 
 __all__ = [
     "cheapest_plan",
@@ -17,4 +22,7 @@ __all__ = [
     "plan_lot",
     "plan_mtbf",
     "plan_reliability",
+    "sequential_mtbf",
+    "sequential_reliability",
+    "sequential_weibull",
 ]
