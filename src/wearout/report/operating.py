@@ -11,7 +11,8 @@ from wearout.arrays import Array
 from wearout.demonstration.measures import MTBF, RELIABILITY, Measure
 from wearout.demonstration.plan import Plan
 from wearout.demonstration.sentences import chance
-from wearout.report import canvas, ticks
+from wearout.demonstration.sequential_result import SequentialTest
+from wearout.report import canvas, decisions, ticks
 from wearout.report.canvas import ALARM, CLASSICAL, FORECAST, POSTERIOR
 from wearout.report.plans import claim, size_words
 
@@ -36,7 +37,22 @@ def of_plan(plan: Plan, ax: Axes | None) -> Axes:
     return _finish(ax, measure, f"Operating characteristic\n{claim(plan)}")
 
 
-def _truths(measure: Measure, marked: Sequence[float], curves: Sequence[_Curve]) -> Array:
+def of_sequential(test: SequentialTest, ax: Axes | None) -> Axes:
+    ax, measure = canvas.axes(ax), RELIABILITY if test._rule.discrete else MTBF
+    x = _truths(measure, [test.bad, test.good], [test.pass_probability], points=81)
+    name = "Sequential test" + ", truncated" * (test.max_length is not None)
+    ax.plot(
+        x, test.pass_probability(x), color=POSTERIOR, label=name + decisions.approximation(test)
+    )
+    _mark_risks(ax, measure, test.pass_probability, test.bad, test.good, "Bad")
+    _finish(ax, measure, f"Operating characteristic\nTest of {decisions.contrast(test)}")
+    ax.set_xlabel(f"True {test._measure}")
+    return ax
+
+
+def _truths(
+    measure: Measure, marked: Sequence[float], curves: Sequence[_Curve], points: int = 241
+) -> Array:
     """Rising values that take in the marked ones, and wherever a curve is not flat."""
 
     def values(log_hazards: Array) -> Array:
@@ -48,13 +64,18 @@ def _truths(measure: Measure, marked: Sequence[float], curves: Sequence[_Curve])
     passes = np.array([curve(values(wide)) for curve in curves])
     sloping = wide[(np.abs(passes - 0.5) < 0.5 - _FLAT).any(axis=0)]
     shown = np.r_[sloping, marks]
-    margin = 0.25 if np.ptp(shown) else 2.0
-    grid = values(np.linspace(shown.min() - margin, shown.max() + margin, 241))
+    margin = min(np.ptp(shown), 0.25) or 2.0
+    grid = values(np.linspace(shown.min() - margin, shown.max() + margin, points))
     return np.unique(np.r_[grid, marked])
 
 
 def _mark_risks(
-    ax: Axes, measure: Measure, curve: _Curve, target: float, good: float | None
+    ax: Axes,
+    measure: Measure,
+    curve: _Curve,
+    target: float,
+    good: float | None,
+    low: str = "Target",
 ) -> None:
     """Each risk is the length of its bar."""
 
@@ -64,7 +85,7 @@ def _mark_risks(
         label = f"{name} {shown}: classical {whose} risk {chance(abs(end - passes))}"
         ax.plot([value, value], [passes, end], "o-", markevery=[0], color=colour, label=label)
 
-    bar("Target", target, 0, "consumer's", ALARM)
+    bar(low, target, 0, "consumer's", ALARM)
     if good is not None:
         bar("Good", good, 1, "producer's", FORECAST)
 

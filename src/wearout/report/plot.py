@@ -5,6 +5,7 @@ A fit that failed its diagnostics is stamped so on every plot.
 
 from typing import TYPE_CHECKING, Any
 
+from wearout.demonstration.sequential_result import SequentialTest
 from wearout.estimates.arguments import one_time
 from wearout.estimates.estimate import DEFAULT_LEVEL, checked_level
 from wearout.estimates.result import Result
@@ -14,6 +15,7 @@ from wearout.report import (
     chains,
     counts,
     curves,
+    decisions,
     densities,
     growth,
     interarrivals,
@@ -24,6 +26,7 @@ from wearout.report import (
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+    from numpy.typing import ArrayLike
 
     from wearout.demonstration.plan import Plan
     from wearout.mle.result import MaximumLikelihoodFit
@@ -42,6 +45,7 @@ __all__ = [
     "probability",
     "rank",
     "reliability",
+    "sequential",
     "trace",
     "trade_off",
 ]
@@ -261,11 +265,11 @@ def rank(fit: "Fit", name: str, *, ax: "Axes | None" = None) -> "Axes":
     return chains.rank(fit, name, ax)
 
 
-def operating_characteristic(plan: "Plan", *, ax: "Axes | None" = None) -> "Axes":
+def operating_characteristic(plan: "Plan | SequentialTest", *, ax: "Axes | None" = None) -> "Axes":
     """The chance that a demonstration passes, against the true MTBF or reliability.
 
     A plan with a prior has the classical plan beside it. Bars at the target and at any good value
-    are as long as the classical consumer's and producer's risks.
+    are as long as the classical consumer's and producer's risks. It also takes a sequential test.
 
     Example:
         >>> import wearout as wo
@@ -275,6 +279,8 @@ def operating_characteristic(plan: "Plan", *, ax: "Axes | None" = None) -> "Axes
         >>> ax.get_legend_handles_labels()[1][1]
         "Target 90%: classical consumer's risk 9.85%"
     """
+    if isinstance(plan, SequentialTest):
+        return operating.of_sequential(plan, ax)
     plans.require_plan(plan)
     return operating.of_plan(plan, ax)
 
@@ -307,6 +313,37 @@ def discounting(plan: "Plan", *, ax: "Axes | None" = None) -> "Axes":
     """
     plans.require_plan(plan)
     return plans.discounting(plan, ax)
+
+
+def sequential(
+    test: SequentialTest,
+    *,
+    ax: "Axes | None" = None,
+    failed_at: "ArrayLike" = (),
+    length: float | None = None,
+) -> "Axes":
+    """A sequential test's decision lines and truncation, with the results so far.
+
+    A dot marks where the results first met a line, or else where they stand.
+
+    Args:
+        test: From ``wearout.demonstration.sequential_mtbf`` or its like.
+        ax: The axes to draw on.
+        failed_at: The test's length at each failure, in the terms of ``test.x_label``: the units
+            tested, or the total time multiplied by any acceleration.
+        length: The length so far, in the same terms; by default that at the last failure.
+
+    Example:
+        >>> import wearout as wo
+        >>> from matplotlib.figure import Figure
+        >>> test = wo.demonstration.sequential_mtbf(
+        ...     good=2000, bad=1000, producer_risk=0.1, consumer_risk=0.1
+        ... )
+        >>> ax = wo.plot.sequential(test, ax=Figure().subplots(), failed_at=[900], length=5000)
+        >>> ax.get_legend_handles_labels()[1][-1]
+        'Undecided at 5,000, with 1 failure'
+    """
+    return decisions.draw(test, ax, failed_at, length)
 
 
 def _optional(value: float | None, name: str) -> float | None:
