@@ -10,6 +10,7 @@ from wearout.inference import stack
 
 MODEL = wo.Exponential(rate="gamma(2, 2000)")
 REPAIR_PLOTS = {"cumulative_failures", "duane", "interarrival_times", "mtbf"}
+PLAN_PLOTS = {"discounting", "operating_characteristic", "sequential", "trade_off"}
 
 
 def from_chains(rates, data):
@@ -102,7 +103,7 @@ def test_chains_need_nuts(plot, weibull, ax):
             getattr(wo.plot, plot)(result, "shape", ax=ax)
 
 
-@pytest.mark.parametrize("plot", sorted(set(wo.plot.__all__) - REPAIR_PLOTS))
+@pytest.mark.parametrize("plot", sorted(set(wo.plot.__all__) - REPAIR_PLOTS - PLAN_PLOTS))
 def test_a_failed_fit_is_stamped_on_every_plot(plot, stuck, ax):
     name = ["rate"] if plot in ("prior_and_posterior", "trace", "rank") else []
     (stamp,) = getattr(wo.plot, plot)(stuck, *name, ax=ax).texts
