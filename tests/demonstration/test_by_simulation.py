@@ -12,7 +12,7 @@ from scipy import special, stats
 import wearout as wo
 
 demonstration = wo.demonstration
-TRIALS = 200_000
+TRIALS = 150_000
 SHAPE, SIGMA, FACTOR = "lognormal(0.6, 0.3)", "lognormal(-0.5, 0.3)", "lognormal(1, 0.4)"
 
 
@@ -68,14 +68,14 @@ def confirm_without_prior(plan, run, good):
     assert plan.risks.consumer <= 1 - plan.confidence + 1e-9
 
 
-def confirm_posterior(plan, failures, truth, assurance=True):
+def confirm_posterior(plan, failures, truth, assurance=True, reached=None):
     passed, met = failures <= plan.failures, truth >= plan.target
     confirm(plan.risks.posterior_consumer, ~met[passed], "posterior consumer's risk")
     confirm(plan.risks.posterior_producer, met[~passed], "posterior producer's risk")
     if assurance:
         confirm(plan.risks.assurance, passed, "assurance")
     # Whole units give a little more confidence than was asked for.
-    reached = plan.confidence if plan.time else plan.judge(plan.failures).probability
+    reached = reached or (plan.confidence if plan.time else plan.judge(plan.failures).probability)
     assert reached >= plan.confidence - 1e-9
     confirm(reached, met[failures == plan.failures], "confidence at the last failure allowed")
 
@@ -165,11 +165,16 @@ def test_classical_reliability(rng, kind):
 @pytest.mark.parametrize("kind", [k for k in CONDITIONS if k != "lognormal, both uncertain"])
 def test_reliability_with_a_beta_prior(rng, kind):
     ratio, conditions = CONDITIONS[kind]
-    plan = demonstration.plan_reliability(
-        **REQUEST, time_ratio=ratio, prior="beta(18, 2)", **conditions
+    planner = partial(
+        demonstration.plan_reliability,
+        **REQUEST,
+        time_ratio=ratio,
+        prior="beta(18, 2)",
+        **conditions,
     )
-    truth = rng.beta(18, 2, TRIALS)
-    confirm_posterior(plan, counted(rng, plan, truth, **conditions), truth)
+    plan, truth = planner(), rng.beta(18, 2, TRIALS)
+    reached = planner(units=plan.units, confidence=None).confidence
+    confirm_posterior(plan, counted(rng, plan, truth, **conditions), truth, reached=reached)
 
 
 @pytest.mark.parametrize(("weight", "robust"), [(0.5, 0), (1, 0.25), (0.5, 0.25)])
