@@ -2,6 +2,8 @@
 
 from wearout.demonstration.cheapest import cheapest_plan, plan_lot
 from wearout.demonstration.fit_verdict import judge_fit
+from wearout.demonstration.growth_length import plan_growth_test
+from wearout.demonstration.life_test_size import plan_life_test
 from wearout.demonstration.planning import (
     judge_mtbf,
     judge_reliability,
@@ -19,6 +21,8 @@ __all__ = [
     "judge_fit",
     "judge_mtbf",
     "judge_reliability",
+    "plan_growth_test",
+    "plan_life_test",
     "plan_lot",
     "plan_mtbf",
     "plan_reliability",

@@ -225,11 +225,13 @@ class SequentialTest:
     def __repr__(self) -> str:
         rule, (good, bad) = self._rule, self._at_ends
         length = "the number of units tested" if rule.discrete else f"the {self.x_label.lower()}"
+        digits = 7 + max(round(-math.log10(rule.slope)) - 2, 0) * rule.discrete
+        start, step, lead = (f"{x / rule.slope:.{digits}g}" for x in (-rule.accept, 1, rule.reject))
         lines = (
             f"A sequential test of a good {self._measure} of {self.good:.15g} against a bad one of "
             f"{self.bad:.15g}. With r failures, accept once {length} reaches "
-            f"{-rule.accept / rule.slope:.7g} + {1 / rule.slope:.7g} r. Reject if failure r comes "
-            f"when it is at most {1 / rule.slope:.7g} r - {rule.reject / rule.slope:.7g}. "
+            f"{start} + {step} r. Reject if failure r comes "
+            f"when it is at most {step} r - {lead}. "
         ) + (
             f"At the latest, reject at failure {self.max_failures}, or else accept at "
             f"{rule.max_length:.{15 if rule.discrete else 7}g}."

@@ -82,9 +82,9 @@ def exact(rule: Rule, rate: float) -> Outcome:
         key = to - at if rule.discrete else round((to - at) * rule.slope, 10)
         if key not in steps:
             steps[key] = _step(to - at, rate, size, rule.discrete)
-        added, at_least, lasts = steps[key]
-        rejected += alive @ at_least[room - alive.size : room][::-1]
-        length += alive @ lasts[room - alive.size : room][::-1]
+        added, beyond, lasts = steps[key]
+        rejected += float(alive @ beyond[room - alive.size : room][::-1])
+        length += float(alive @ lasts[room - alive.size : room][::-1])
         alive, at = np.convolve(alive, added)[:room], to
         if at >= rule.max_length:
             accepted += alive.sum()
