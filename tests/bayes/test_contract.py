@@ -131,7 +131,7 @@ def test_importance_matches_quadrature(name, kind):
 @pytest.mark.filterwarnings("ignore:The posterior reaches the limit")
 def test_nuts_matches_quadrature_and_importance(name):
     for data in KINDS.values():
-        check_against_quadrature(wo.fit(wo.LifeModel(name), data, engine="nuts"), name)
+        check_against_quadrature(wo.fit(wo.LifeModel(name), data, engine="nuts", draws=2000), name)
     assert wo.fit(wo.LifeModel(name), KINDS["mixed"], engine="importance").verified().diagnostics.ok
 
 

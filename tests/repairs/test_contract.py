@@ -310,3 +310,27 @@ def test_time_unit_row_order_and_counts_change_nothing(model, rows, unit, random
     singles = [(system, age, 1) for system, age, count in rows for _ in range(count)]
     random.shuffle(singles)
     assert answers(singles, unit) == approx(answers(rows, 1), rel=1e-5)
+
+
+@pytest.mark.parametrize("start", [750, 9000, 1e6])
+def test_a_late_start_does_not_change_a_log_linear_trend(start):
+    def answers(start):
+        data = wo.RepairData.from_times(
+            start + 50 + 100 * np.arange(10), start=start, end=start + 1000
+        )
+        fit = wo.fit(wo.LogLinear(), data)
+        return [
+            fit.prob_improving(),
+            *fit.mtbf().interval(),
+            *fit.mle.mtbf().interval(),
+            *fit.mle.parameter("trend").interval(),
+        ]
+
+    assert answers(start) == approx(answers(0), rel=1e-4)
+    assert answers(start)[0] == approx(0.5, abs=0.5 / 4000**0.5)
+
+
+def test_a_constant_rate_after_a_late_start():
+    data = wo.RepairData.from_times([950, 990], start=900, end=1100)
+    assert wo.fit(wo.HPP(), data).mtbf().estimate == approx(200 / stats.gamma(2.5).median())
+    check_log_density(wo.PowerLaw(), data)

@@ -202,6 +202,11 @@ class RepairData:
         return float(np.sum(self.windows.end - self.windows.start))
 
     @property
+    def start(self) -> float:
+        """The least age at which any system was watched."""
+        return float(self.windows.start.min())
+
+    @property
     def end(self) -> float:
         """The greatest age at which any system was watched."""
         return float(self.windows.end.max())

@@ -16,6 +16,7 @@ from wearout.demonstration.verdict import CONFLICT, ClassicalVerdict, Verdict
 from wearout.errors import ModelError, WearoutError
 from wearout.estimates.arguments import one_time
 from wearout.inference import engines
+from wearout.models.poisson_prior import WATCHED
 from wearout.posterior.fit import Fit
 from wearout.posterior.kinds import fit_class
 from wearout.priors.prior import Density, Fixed, Foreign
@@ -214,6 +215,7 @@ def _with_running(data: RepairData, time: float) -> RepairData:
 def _conflict(fit: Fit) -> float | None:
     """The least two-sided chance that a stated prior and the default posterior lie so far apart."""
     stated = {n: p for n, p in fit.priors.items() if isinstance(p, Density) and not p.default}
+    stated.pop(WATCHED, None)
     if not stated:
         return None
     plain = fit.model.with_priors(dict.fromkeys(stated, True))

@@ -24,7 +24,8 @@ class PoissonModel(RepairModel):
     """Each prior is a keyword. A number fixes the quantity, and what is left out gets the default.
 
     The prior on the level goes on one of: the level's own parameter; ``expected_failures``, the
-    mean count of one system from new to the latest end of observation; or ``mtbf``, at that end.
+    mean count of one system from new to the latest end of observation; ``watched_failures``, the
+    same from the earliest start; or ``mtbf``, at that end.
     """
 
     _trend: trends.Trend
@@ -72,7 +73,7 @@ class PoissonModel(RepairModel):
                 "Use the HPP, or give the failure times."
             )
         change = self._settings.get("change_at")
-        if change is not None and not table.windows.start.min() < change < table.end:
+        if change is not None and not table.start < change < table.end:
             raise ModelError(
                 f"The change of slope, at {change:g}, is not inside the observed time, which ends "
                 f"at {table.end:g}. Correct it."
@@ -104,8 +105,8 @@ class HPP(PoissonModel):
 class PowerLaw(PoissonModel):
     """M(t) = (t / scale)^shape failures are expected by age t: the Crow-AMSAA or Duane model.
 
-    A shape below 1 is improvement. With ``change_at``, the exponent is ``shape_after`` from that
-    age on, and M has no jump there. ``PoissonModel`` explains the priors.
+    A shape below 1 is improvement. With ``change_at``, the exponent is ``shape_after`` after that
+    age, and M has no jump there. ``PoissonModel`` explains the priors.
 
     Example:
         >>> import wearout as wo

@@ -135,7 +135,7 @@ def unexplained(found: dict[str, dict[str, Any]]) -> list[str]:
     names = [name for name, row in found.items() if row["cause"] == UNEXPLAINED]
     sentence = (
         f"The posterior and the MLE differ on {', '.join(names)}, and neither a stated prior nor "
-        "the number of failures explains it. Look at the probability plot, and verify with NUTS."
+        "the number of failures explains it. Plot the fit, and verify with NUTS."
     )
     return [sentence] if names else []
 

@@ -13,14 +13,15 @@ def expected_failures(data: RepairData) -> PowerPrior:
     """Jeffreys' prior, but for two cases in which another exponent gives the classical bound."""
     exponent = 1.0 if not data.failures else 0.0 if _stopped_by_count(data) else 0.5
     # The limits only make it proper. They are powers of ten, far beyond what the data allow.
-    plausible = (data.failures + 1) * data.end / data.total_time
+    plausible = (data.failures + 1) * (data.end - data.start) / data.total_time
     return PowerPrior(exponent, 1e-20, 10.0 ** (len(f"{plausible:.0f}") + 5), default=True)
 
 
-def wide(name: str, end: float) -> LognormalPrior | NormalPrior:
+def wide(name: str, data: RepairData | None) -> LognormalPrior | NormalPrior:
     """The prior on a shape or on the trend, centred on no change with age."""
     if name == "trend":
-        return NormalPrior(0, _TREND_WIDTH / end, default=True)
+        assert data is not None
+        return NormalPrior(0, _TREND_WIDTH / (data.end - data.start), default=True)
     return LognormalPrior(0, _SHAPE_WIDTH, default=True)
 
 
