@@ -25,7 +25,9 @@ KINDS = {
         lower=[100, 300, 500, 800], upper=[300, 500, 800, 1500], count=[2, 4, 3, 1]
     ),
     "entry": wo.LifeData([240, 380, 520, 700, 750], [1, 1, 1, 1, 0], entry=[0, 100, 300, 200, 400]),
-    "truncation": wo.LifeData([140, 260, 410, 520, 690], truncation=[900, 1200, 1500, 1500, 2000]),
+    "truncation": wo.LifeData(
+        [140, 260, 410, 520, 690, 330, 800], truncation=[400, 600, 900, 900, 1500, None, None]
+    ),
     "mixed": wo.LifeData(
         lower=[150, 0, 300, 620, 480, 0, 400, 350, 700],
         upper=[150, 250, 500, None, 480, 600, 900, 350, None],

@@ -44,6 +44,15 @@ def short_number(value: float, digits: int = 4) -> str:
     return f"{value:.{digits}g}"
 
 
+def at_most(value: float) -> str:
+    """A bound that is claimed, to five digits or to its last nines, and never rounded up."""
+    if not 0 < value < math.inf:
+        return short_number(value)
+    places = 4 - math.floor(math.log10(value))
+    places = max(places, 2 - math.floor(math.log10(1 - value))) if value < 1 else places
+    return f"{math.floor(value * 10.0**places + 1e-4) / 10.0**places:.15g}"
+
+
 def percent(fraction: float) -> str:
     """0.9 as "90%"."""
     return f"{100 * fraction:.10g}%"

@@ -119,7 +119,6 @@ def test_numpy_density_is_the_pymc_models_under_stated_priors(model):
 
 @pytest.mark.parametrize("kind", KINDS)
 @pytest.mark.parametrize("name", NAMES)
-@pytest.mark.filterwarnings("ignore:The posterior reaches the limit")
 def test_importance_matches_quadrature(name, kind):
     check_against_quadrature(wo.fit(wo.LifeModel(name), KINDS[kind], engine="importance"), name)
 
@@ -128,7 +127,6 @@ def test_importance_matches_quadrature(name, kind):
     "name", [pytest.param(n, marks=() if n == "weibull" else pytest.mark.slow) for n in NAMES]
 )
 @pytest.mark.usefixtures("one_compilation")
-@pytest.mark.filterwarnings("ignore:The posterior reaches the limit")
 def test_nuts_matches_quadrature_and_importance(name):
     for data in KINDS.values():
         check_against_quadrature(wo.fit(wo.LifeModel(name), data, engine="nuts", draws=2000), name)
@@ -145,6 +143,13 @@ def test_a_threshold_matches_quadrature(name, engine):
 @pytest.mark.parametrize("kind", ["exact", "right", "entry"])
 def test_exact_matches_quadrature(kind):
     check_against_quadrature(wo.fit(wo.Exponential(), KINDS[kind], engine="exact"), "exponential")
+
+
+@pytest.mark.parametrize("name", ["exponential", "weibull"])
+def test_a_wholly_truncated_sample_is_right_and_says_what_it_rests_on(name):
+    data = wo.LifeData([140, 260, 410, 520, 690], truncation=[900, 1200, 1500, 1500, 2000])
+    with pytest.warns(wo.WearoutWarning, match="reaches the limit of the default prior"):
+        check_against_quadrature(wo.fit(wo.LifeModel(name), data, engine="importance"), name)
 
 
 def test_the_comparison_can_fail():

@@ -111,3 +111,18 @@ def test_bad_input_gets_one_message(arguments, message):
     result = run(*arguments)
     assert (result.exit_code, result.stdout, result.stderr.count("\n")) == (2, "", 1)
     assert message in result.stderr
+
+
+@pytest.mark.parametrize(
+    ("log", "arguments", "message"),
+    [
+        ("Hours,Event\n100,Failure\n104,Repair\n1000,End\n", [], "both failures and repairs"),
+        ("Year,Failures\n2019,5\n2020,8\n2021,2\n", ["--upper-column", "Year"], "calendar years"),
+        ("Time,Status\n100,F\n200,PM\n", ["--failed-code", "F"], "planned maintenance"),
+    ],
+)
+def test_a_log_that_would_be_miscounted_is_refused(log, arguments, message, tmp_path):
+    (tmp_path / "log.csv").write_text(log)
+    result = run("log.csv", *arguments)
+    assert result.exit_code == 2
+    assert message in result.stderr

@@ -26,7 +26,7 @@ def log(tmp_path):
     ("text", "options"),
     [
         ("System,Hours,Status|A,5,F|A,9,F|A,20,S|B,30,end", {}),
-        ("Fleet log||Unit;Age (h);Event|A;9,0;repair|B;30;End|A;5;failure|A;20;retired", {}),
+        ("Fleet log||Unit;Age (h);Event|A;9,0;breakdown|B;30;End|A;5;failure|A;20;retired", {}),
         ("System,Time,Retirement|A,5,1|A,9,1|A,20,0|B,30,0", {}),
         ("System,Time,Code|A,5,2|A,9,2|A,20,1|B,30,1", {"status_column": "3", "failed_code": 2}),
         ("System ID,Event,Time to Event|A,S,0|A,F,5|A,F,9|A,E,20|B,S,0|B,E,30", {}),

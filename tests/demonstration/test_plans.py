@@ -305,3 +305,55 @@ def test_a_default_prior_inside_an_earlier_fit_is_reported():
     earlier = wo.fit(wo.HPP(), wo.RepairData.from_totals(failures=1, time=900))
     with pytest.warns(wo.WearoutWarning, match="less cautious than a classical bound"):
         mtbf(target=500, confidence=0.9, prior=earlier)
+
+
+@pytest.mark.filterwarnings("ignore:Of the earlier fit")
+def test_the_time_ratio_is_the_first_that_suffices():
+    data = wo.LifeData([310, 520, 640, 790, 880, 970, 1000], [1] * 6 + [0], count=[1] * 6 + [14])
+    earlier = wo.fit(wo.Weibull(), data)
+    at_life = earlier.reliability(500)
+
+    def by_reweighting(ratio):
+        weights = at_life.weights * earlier.reliability(500 * ratio).draws ** 12
+        return weights @ (at_life.draws >= 0.9) / weights.sum()
+
+    ratio = reliability(**R90_C90, units=12, life=500, prior=earlier).time_ratio
+    assert ratio < 2
+    assert by_reweighting(ratio) == approx(0.9, abs=0.5 / 4000**0.5)
+    with pytest.raises(wo.WearoutError, match="too little for its draws"):
+        reliability(target=0.999, confidence=0.9, life=500, prior=earlier)
+
+
+@pytest.mark.filterwarnings("ignore:No unit failed")
+def test_a_default_shape_inside_an_earlier_fit_is_reported():
+    earlier = wo.fit(wo.Weibull(), wo.LifeData([1000], [0], count=[20]))
+    with pytest.warns(wo.WearoutWarning) as caught:
+        reliability(**R90_C90, life=500, time_ratio=2, prior=earlier)
+    assert any("ONLY THE DEFAULT" in str(warning.message) for warning in caught)
+
+
+def test_the_cheapest_plan_with_a_prior():
+    request = {"target": 500, "good": 1500, "producer_risk": 0.2, "confidence": 0.9}
+    plan = demo.cheapest_plan("mtbf", **request, prior="gamma(3,1500)")
+    assert stats.gamma(3 + plan.failures).cdf((1500 + plan.time) / 500) == approx(0.9)
+    assert plan.classical.time == demo.cheapest_plan("mtbf", **request).time > plan.time
+    with pytest.warns(wo.WearoutWarning, match="PRIOR ALONE"):
+        demo.cheapest_plan(
+            "reliability", target=0.9, consumer_risk=0.1, producer_risk=0.2, prior="beta(60,1)"
+        )
+
+
+@pytest.mark.parametrize(
+    ("ask", "message"),
+    [
+        (lambda: demo.plan_lot(acceptable=0.01, rejectable=0.05, accelaration=3), "Did you mean"),
+        (lambda: demo.plan_lot(acceptable=1.5, rejectable=0.65), "Add % signs"),
+        (lambda: demo.plan_lot(acceptable=0.03, rejectable=0.1, tail=0.05), "whole tail"),
+        (lambda: reliability(**R90_C90, prior="beta(9,1)", discount=2), "from 0 to 1"),
+        (lambda: reliability(confidence=0.9, units=3, failures=3), "nothing is demonstrated"),
+        (lambda: demo.judge_reliability(**R90_C90, units=30, failures=None), "failures seen"),
+    ],
+)
+def test_an_ambiguous_request_is_refused(ask, message):
+    with pytest.raises(wo.WearoutError, match=message):
+        ask()

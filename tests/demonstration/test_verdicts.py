@@ -138,3 +138,22 @@ def test_a_fit_whose_prior_conflicts_with_its_data():
     assert demo.judge_fit(agreeing, "B10", at_least=50).conflict > 0.05
     with pytest.raises(wo.WearoutError, match="no life or reliability"):
         demo.judge_fit(agreeing, "F(100)", at_least=0.1)
+
+
+def test_monitoring_at_a_known_reliability():
+    plan = demo.plan_reliability(target=0.9, confidence=0.9, design_prior=0.95)
+    assert plan.chance_of_passing(failures=0, units=11) == approx(0.95**11)
+
+
+@pytest.mark.filterwarnings("ignore::wearout.WearoutWarning")
+def test_a_known_sigma_is_used_when_nothing_failed():
+    fit = wo.fit(wo.Lognormal(sigma=0.5), wo.LifeData([1000], [0], count=[20]))
+    bound = demo.judge_fit(fit, "R(500)", at_least=0.99).bound
+    at_end = stats.norm.sf(stats.norm.isf(bound) + np.log(2) / 0.5)
+    assert at_end**20 == approx(0.1, abs=0.3 / 4000**0.5)
+
+
+def test_the_words_never_claim_more_than_was_shown():
+    short = repr(demo.judge_mtbf(target=500, confidence=0.9, time=1151.28, failures=0))
+    assert "confidence reached is 89.9997%" in " ".join(short.split())
+    assert "bound is 499.99." in " ".join(short.split())

@@ -36,6 +36,9 @@ _Acceleration = Annotated[
 _Producer = Annotated[
     _Text, option("--producer-risk", "RISK", "Find the cheapest plan within this risk too.")
 ]
+_Consumer = Annotated[
+    _Text, option("--consumer-risk", "RISK", "With it, in place of --confidence.")
+]
 _UnitCost = Annotated[float | None, option("--cost-per-unit", "COST", "With --producer-risk.")]
 _HourCost = Annotated[float | None, option("--cost-per-hour", "COST", "Of the test's duration.")]
 _TradeOff = Annotated[bool, typer.Option("--trade-off", help="Add a table over failures allowed.")]
@@ -61,6 +64,7 @@ def mtbf(
     good: _Good = None,
     acceleration: _Acceleration = None,
     producer_risk: _Producer = None,
+    consumer_risk: _Consumer = None,
     cost_per_unit: _UnitCost = None,
     cost_per_hour: _HourCost = None,
     trade_off: _TradeOff = False,
@@ -80,6 +84,7 @@ def mtbf(
         test = {"failures": failures, "time": time, "units": units, "time_per_unit": time_per_unit}
         costs = {
             "producer_risk": producer_risk,
+            "consumer_risk": consumer_risk,
             "cost_per_unit": cost_per_unit,
             "cost_per_hour": cost_per_hour,
         }
@@ -117,6 +122,7 @@ def reliability(
     good: _Good = None,
     acceleration: _Acceleration = None,
     producer_risk: _Producer = None,
+    consumer_risk: _Consumer = None,
     cost_per_unit: _UnitCost = None,
     cost_per_hour: _HourCost = None,
     trade_off: _TradeOff = False,
@@ -137,6 +143,7 @@ def reliability(
         test = {"failures": failures, "units": units, "time_ratio": time_ratio}
         costs = {
             "producer_risk": producer_risk,
+            "consumer_risk": consumer_risk,
             "cost_per_unit": cost_per_unit,
             "cost_per_hour": cost_per_hour,
         }
@@ -163,7 +170,7 @@ def _answer(
     trade_off: bool,
     plot: Path | None,
 ) -> tuple[dict[str, Any], str]:
-    from wearout.demonstration import inputs, planning, sentences
+    from wearout.demonstration import planning, sentences
     from wearout.text import aligned, short_number
 
     planner = planning.plan_mtbf if measure == "mtbf" else planning.plan_reliability
@@ -180,14 +187,13 @@ def _answer(
             planner, confidence, target=target, **test | {"failures": observed}, **known
         )
     elif costs:
-        if test or None in (target, confidence) or "producer_risk" not in costs:
+        if test or target is None or "producer_risk" not in costs:
             raise WearoutError(
-                "The cheapest plan needs --target, --confidence and --producer-risk, and finds the "
-                "size and the failures itself."
+                "The cheapest plan needs --target and --producer-risk, and finds the size and the "
+                "failures itself."
             )
-        consumer = 1 - inputs.fraction(confidence, "confidence")
         plan = wo.demonstration.cheapest_plan(
-            measure, target=target, consumer_risk=consumer, **costs, **known
+            measure, target=target, confidence=confidence, **costs, **known
         )
     else:
         plan = planner(target=target, confidence=confidence, **test, **known)

@@ -56,6 +56,13 @@ def interval_windows(log: Log, rows: Mask, lower: Array, upper: Array, counts: A
         start = np.where(np.isnan(start) & (follows == 0), 0.0, start)
     else:
         start = follows
+        later = end.max(initial=0) - end.min(initial=np.inf)
+        if 0 < 20 * later < end.min() and follows.any():
+            raise DataError(
+                f"The intervals in {log.table.source} end at {end.min():.12g} to {end.max():.12g}, "
+                "so the first, from 0, would dwarf the rest. If these are calendar years, give "
+                "ages in their place; otherwise add a column of the intervals' starts."
+            )
     return counted_windows(system, start, end, counts[rows], log.check(rows))
 
 

@@ -25,6 +25,8 @@ class Kind(IntEnum):
 _FAILURES = {word for word, status in MEANINGS.items() if status == Status.FAILED} | vocabulary(
     "repair, repaired, breakdown, fault, corrective, corrective maintenance, cm, reparatur, panne"
 )
+_REPAIRS = vocabulary("repair, repaired, corrective, corrective maintenance, cm, reparatur")
+_PLANNED = vocabulary("pm, preventive, preventive maintenance, planned, service, inspection")
 # In a log, R may be a repair and P preventive work.
 _ENDS = {word for word, status in MEANINGS.items() if status == Status.SURVIVED} - {"r", "p"}
 _ENDS |= vocabulary(
@@ -55,6 +57,7 @@ def read_kinds(
     elif all(code in YES | NO or is_number(code) for code in codes) and codes - {"f"}:
         key = _coded_key(table, column, codes)
     else:
+        _refuse_down_and_up(table, column, codes)
         # Growth software writes S, F and E for start, failure and end.
         key = KINDS | ({"s": Kind.START} if "e" in codes else {})
     kinds = np.full(len(table), -1, np.int8)
@@ -72,12 +75,23 @@ def read_kinds(
         (kinds < 0) & ~missing,
         "That is not a status wearout knows. Write F for a failure, and end or start for those "
         "of observation; name the values that mean failed with --failed-code (failed_code= in "
-        "Python); or, if every row is a failure, leave the column out with --ignore-column.",
+        "Python); or, if every row is a failure, leave the column out with --ignore-column. "
+        "Delete rows of planned maintenance, which is no failure.",
     )
     table.refuse(column, missing, "Enter F for a failure, or end for the end of observation.")
     if any(code not in _PLAIN or key[code] != KINDS[code] for code in shown):
         table.notes.append(f"Column {column.name} was read with {listing(shown.values())}.")
     return kinds
+
+
+def _refuse_down_and_up(table: Table, column: Column, codes: set[str]) -> None:
+    """A failure and then its repair are one event, and would be counted as two."""
+    if codes & _REPAIRS and codes & (_FAILURES - _REPAIRS):
+        raise DataError(
+            f"Column {column.name} of {table.source} has rows for both failures and repairs. If a "
+            "repair only follows its failure, delete the repair rows. If each row is a failure of "
+            "its own, name both words with --failed-code, with a comma between them."
+        )
 
 
 def _coded_key(table: Table, column: Column, codes: set[str]) -> dict[str, Kind]:
@@ -109,5 +123,5 @@ def _stated_key(table: Table, column: Column, codes: set[str], given: object) ->
         key["s"] = Kind.START
     # One other value can only be the end; beside an end, it would be a third kind of row.
     if len(rest := codes - failed - key.keys()) == 1 and Kind.END not in key.values():
-        key[rest.pop()] = Kind.END
+        key |= dict.fromkeys(rest - _PLANNED, Kind.END)
     return key | dict.fromkeys(failed, Kind.FAILURE)

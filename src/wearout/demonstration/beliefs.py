@@ -27,7 +27,7 @@ class Belief:
         marks: Values of x that follow the density's features, for placing quadrature panels.
         failures, size: The test that would give as much knowledge.
         text: How it was stated.
-        proper: Whether it can be normalised.
+        drawn: Whether it comes from draws, and so says little of its far tails.
     """
 
     log_density: Callable[[Array], Array]
@@ -35,13 +35,13 @@ class Belief:
     failures: float
     size: float
     text: str
-    proper: bool = True
+    drawn: bool = False
 
     def discounted(self, weight: float) -> Self:
         """The density to the power ``weight``, times a flat one in the hazard to the rest.
 
-        A flat prior in the hazard gives the classical answer, so weight 0 does too. Merely scaling
-        a gamma's two numbers would tend to a prior under which any failure-free test passes.
+        Where the test's hazard is a known multiple of this one, flat gives the classical answer.
+        Merely scaling a gamma's numbers would tend to a prior under which any clean test passes.
         """
         if weight == 1:
             return self
@@ -57,7 +57,6 @@ class Belief:
             marks=wider,
             failures=failures,
             size=size,
-            proper=weight > 0,
         )
 
 
@@ -118,6 +117,7 @@ def drawn_belief(x: Array, text: str) -> Belief:
     correction = smoothed + grid**2 / 2
     return replace(
         gamma,
+        drawn=True,
         log_density=lambda x: gamma.log_density(x) + np.interp(score(x), grid, correction),
         marks=np.r_[gamma.marks, np.quantile(x, LEVELS[15:-15])],
     )

@@ -1,37 +1,28 @@
 """The cheapest test that meets both a consumer's and a producer's risk."""
 
-import math
 from collections.abc import Callable
-from dataclasses import dataclass, replace
-from functools import cache
+from dataclasses import replace
 from typing import Any
 
-import numpy as np
-
 from wearout.demonstration import inputs
-from wearout.demonstration.knowledge import Knowledge, knowledge_of
+from wearout.demonstration.cost_search import CostSearch
+from wearout.demonstration.knowledge import knowledge_of
 from wearout.demonstration.measures import MTBF, RELIABILITY
 from wearout.demonstration.plan import Plan
-from wearout.demonstration.planning import announced
+from wearout.demonstration.planning import announced, check_tail
 from wearout.demonstration.reckoning import Test
-from wearout.demonstration.risks import classical_producer, posterior_risks
-from wearout.demonstration.search import crossing, first_count, reaches
-from wearout.demonstration.solving import least_size
 from wearout.errors import WearoutError
 from wearout.estimates.arguments import one_time, times
-from wearout.text import quoted
-
-_MOST_FAILURES = 100_000
-#: Whole units make the producer's risk uneven in the failures, so this many below are tried too.
-_LOOK_BACK = 8
+from wearout.text import quoted, suggestion
 
 
 def cheapest_plan(
     measure: str,
     *,
     target: float | str,
-    consumer_risk: float | str,
     producer_risk: float | str,
+    consumer_risk: float | str | None = None,
+    confidence: float | str | None = None,
     cost_per_unit: float = 1,
     cost_per_hour: float = 0,
     cost_per_unit_hour: float = 0,
@@ -45,10 +36,12 @@ def cheapest_plan(
         target: The value to demonstrate.
         consumer_risk: The posterior one if there is a prior, and else the classical one.
         producer_risk: The classical one if ``good`` is given, and else the posterior one.
+        confidence: In place of ``consumer_risk``, and with a prior stricter: the probability of
+            the target even at the last failure allowed.
         cost_per_unit: Of each unit put on test.
         cost_per_hour: Of each unit of time that the test lasts, with all units running together.
         cost_per_unit_hour: Of each unit of time that each unit runs.
-        max_time_ratio: How far past the required life a test with a shape may run.
+        max_time_ratio: With a shape, tests from 1 to this many times the required life are tried.
         known: ``good``, ``prior``, ``shape``, ``life`` and the rest, as for the other planners.
 
     Example:
@@ -63,10 +56,9 @@ def cheapest_plan(
     if measure not in ("mtbf", "reliability"):
         raise WearoutError(f"The measure is {quoted(measure)}. Give 'mtbf' or 'reliability'.")
     kind = MTBF if measure == "mtbf" else RELIABILITY
-    allowed = {"prior", "discount", "robust", "design_prior", "good", "acceleration"}
-    allowed |= set() if kind is MTBF else {"shape", "sigma", "tail", "life"}
-    if extra := known.keys() - allowed:
-        raise WearoutError(f"A test of {measure} takes no {min(extra)} here. Drop it.")
+    _only_known(kind is MTBF, known)
+    if (consumer_risk is None) == (confidence is None):
+        raise WearoutError("Give either a confidence or a consumer's risk.")
     knowledge = knowledge_of(kind, kind.checked(target, "target"), **known)
     if knowledge.good is None and not (
         (knowledge.design and knowledge.design.informed) or knowledge.analysis.informed
@@ -74,19 +66,15 @@ def cheapest_plan(
         raise WearoutError("A producer's risk needs a good value, or a prior. Give one.")
     if knowledge.good is not None and knowledge.good <= knowledge.analysis.target:
         raise WearoutError("The good value must be above the target. Raise it.")
-    search = _Search(
-        knowledge,
-        inputs.fraction(consumer_risk, "consumer's risk"),
-        inputs.fraction(producer_risk, "producer's risk"),
-        *(
-            float(times(cost, "cost"))
-            for cost in (cost_per_unit, cost_per_hour, cost_per_unit_hour)
-        ),
-    )
-    test, units, cost = (
-        search.timed() if kind is MTBF else search.counted(one_time(max_time_ratio, "time ratio"))
-    )
-    return announced(Plan(knowledge, test, math.nan, "confidence", units, cost))
+    if confidence is None:
+        level = 1 - inputs.fraction(consumer_risk, "consumer's risk")
+    else:
+        level = inputs.fraction(confidence, "confidence")
+    costs = (float(times(x, "cost")) for x in (cost_per_unit, cost_per_hour, cost_per_unit_hour))
+    producer = inputs.fraction(producer_risk, "producer's risk")
+    longest = one_time(max_time_ratio, "time ratio")
+    search = CostSearch(knowledge, level, confidence is None, producer, *costs)
+    return announced(_found(search, lambda s: s.timed() if kind is MTBF else s.counted(longest)))
 
 
 def plan_lot(
@@ -108,123 +96,36 @@ def plan_lot(
         >>> plan.units, plan.failures
         (531, 2)
     """
+    _only_known(False, {name: x for name, x in known.items() if name != "time_ratio"})
+    typed = [(inputs.fraction(x, "fraction failing"), str(x)) for x in (acceptable, rejectable)]
+    if len({share != float(text) for share, text in typed if "%" not in text}) > 1:
+        raise WearoutError("One fraction failing is above 1 and one below. Add % signs to both.")
     good, target = (1 - inputs.fraction(x, "fraction failing") for x in (acceptable, rejectable))
     if good <= target:
         raise WearoutError("The acceptable fraction failing must be below the rejectable one.")
     ratio = one_time(known.pop("time_ratio", 1), "time ratio")
-    knowledge = knowledge_of(RELIABILITY, target, good=good, **known)
+    knowledge = knowledge_of(RELIABILITY, target, **known | {"good": good})
     if ratio != 1 and not knowledge.trades_time:
         raise WearoutError("A time ratio other than 1 needs a shape or a sigma.")
-    risks = (
-        inputs.fraction(consumer_risk, "consumer's risk"),
-        inputs.fraction(producer_risk, "producer's risk"),
+    level = 1 - inputs.fraction(consumer_risk, "consumer's risk")
+    search = CostSearch(knowledge, level, True, inputs.fraction(producer_risk, "producer's risk"))
+    return announced(_found(search, lambda s: (s.smallest(ratio), None, None)))
+
+
+def _only_known(timed: bool, known: dict[str, Any]) -> None:
+    allowed = ["prior", "discount", "robust", "design_prior", "good", "acceleration"]
+    allowed += [] if timed else ["shape", "sigma", "tail", "life"]
+    if extra := known.keys() - set(allowed):
+        name = min(extra)
+        raise WearoutError(f"This search takes no {quoted(name)}. {suggestion(name, allowed)}")
+
+
+def _found(search: CostSearch, run: Callable[[CostSearch], tuple[Test, Any, Any]]) -> Plan:
+    """The plan that ``run`` finds. Its classical plan is the same search without the prior."""
+    knowledge = search.knowledge
+    check_tail(knowledge)
+    test, units, cost = run(search)
+    plain = replace(search, knowledge=replace(knowledge, analysis=knowledge.analysis.classical))
+    return Plan(
+        knowledge, test, search.level, "confidence", units, cost, lambda: _found(plain, run)
     )
-    return announced(
-        Plan(knowledge, _Search(knowledge, *risks).smallest(ratio), math.nan, "confidence")
-    )
-
-
-@dataclass(frozen=True, eq=False)
-class _Search:
-    knowledge: Knowledge
-    consumer: float
-    producer: float
-    per_unit: float = 1.0
-    per_hour: float = 0.0
-    per_unit_hour: float = 0.0
-
-    def timed(self) -> tuple[Test, int, float]:
-        test = self.smallest(1.0)
-        if self.per_hour and not self.per_unit:
-            raise WearoutError("With free units, the more the cheaper. Give a cost per unit.")
-        ideal = math.sqrt(self.per_hour * test.size / self.per_unit) if self.per_hour else 1
-        options = {max(round_(ideal), 1) for round_ in (math.floor, math.ceil)}
-        cost, units = min((self._cost(n, test.size / n), n) for n in options)
-        return test, units, cost
-
-    def counted(self, longest: float) -> tuple[Test, None, float]:
-        life = self.knowledge.life
-        if life is None and (self.per_hour or self.per_unit_hour):
-            raise WearoutError("A cost per hour needs the required life. Give it.")
-        tests = [self.smallest(1.0)]
-        if self.knowledge.trades_time and longest > 1:
-            tests += self._stretched(int(tests[0].size), longest)
-        cost, test = min(
-            ((self._cost(t.size, t.time_ratio * (life or 0)), t) for t in tests),
-            key=lambda pair: (pair[0], pair[1].time_ratio),
-        )
-        return test, None, cost
-
-    def smallest(self, time_ratio: float) -> Test:
-        def sized(failures: int) -> Test:
-            test = Test(0, failures, time_ratio)
-            return replace(
-                test,
-                size=least_size(self.knowledge.analysis, test, self._protection, 1 - self.consumer),
-            )
-
-        found = self._fewest_failures(sized, _MOST_FAILURES)
-        if found is None:
-            raise WearoutError(
-                "No test of a practical size meets both risks. Allow more risk, move the good "
-                "value further from the target, or narrow the prior on the shape or acceleration."
-            )
-        return found
-
-    def _stretched(self, most_units: int, longest: float) -> list[Test]:
-        """Tests with fewer units: all of them if there are few, else a grid that closes in."""
-
-        @cache
-        def with_units(units: int) -> Test | None:
-            def timed(failures: int) -> Test:
-                def excess(ratio: float) -> float:
-                    return self._protection(Test(units, failures, ratio)) - (1 - self.consumer)
-
-                return Test(units, failures, max(crossing(excess, 1, 8) * (1 + 1e-9), 1))
-
-            found = self._fewest_failures(timed, units - 1)
-            return found if found and found.time_ratio <= longest else None
-
-        life, low, high = self.knowledge.life or 0, 1, most_units - 1
-        tried: dict[int, Test] = {}
-        while high >= low:
-            grid = np.unique(np.geomspace(low, high, 12).round().astype(int)).tolist()
-            grid = list(range(low, high + 1)) if high - low < 24 else grid
-            tried |= {n: test for n in grid if (test := with_units(n))}
-            if high - low < 24 or not tried:
-                break
-            best = min(tried, key=lambda n: self._cost(n, tried[n].time_ratio * life))
-            low, high = (
-                max([low, *(n for n in grid if n < best)]),
-                min([high, *(n for n in grid if n > best)]),
-            )
-        return list(tried.values())
-
-    def _fewest_failures(self, tight: Callable[[int], Test], most: int) -> Test | None:
-        """``tight`` gives the least test that protects the consumer with so many failures."""
-        remembered = cache(tight)
-
-        def settled(failures: int) -> bool:
-            test = remembered(failures)
-            return math.isinf(test.size * test.time_ratio) or self._fair(test)
-
-        if (first := first_count(settled, most=most)) is None:
-            return None
-        nearby = (remembered(r) for r in range(max(first - _LOOK_BACK, 0), first + 1))
-        return next(
-            (t for t in nearby if math.isfinite(t.size * t.time_ratio) and self._fair(t)), None
-        )
-
-    def _protection(self, test: Test) -> float:
-        analysis = self.knowledge.analysis
-        if not analysis.informed:
-            return analysis.confidence(test)
-        return 1 - (posterior_risks(self.knowledge, test)[0] or 0)
-
-    def _fair(self, test: Test) -> bool:
-        risk = classical_producer(self.knowledge, test)
-        risk = posterior_risks(self.knowledge, test)[1] if risk is None else risk
-        return reaches(1 - (risk or 0), 1 - self.producer)
-
-    def _cost(self, units: float, duration: float) -> float:
-        return units * self.per_unit + duration * (self.per_hour + units * self.per_unit_hour)

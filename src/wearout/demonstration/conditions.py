@@ -20,6 +20,9 @@ _GROUPS = 32
 class Conditions(ABC):
     """Whatever is uncertain besides the hazard is averaged over columns, with ``weights``."""
 
+    tail: float
+    acceleration: Density | Fixed
+
     @property
     @abstractmethod
     def weights(self) -> Array: ...
@@ -49,7 +52,7 @@ class StatedConditions(Conditions):
     family: Family | None
     spread: Density | Fixed
     acceleration: Density | Fixed
-    tail: float = 1.0
+    tail: float
 
     @cached_property
     def _nodes(self) -> tuple[Array, Array, Array]:

@@ -19,7 +19,7 @@ from wearout.inference import engines
 from wearout.models.poisson_prior import WATCHED
 from wearout.posterior.fit import Fit
 from wearout.posterior.kinds import fit_class
-from wearout.priors.prior import Density, Fixed, Foreign
+from wearout.priors.prior import Density, Foreign
 from wearout.text import quoted, short_number
 
 _HIGHER_IS_BETTER = re.compile(
@@ -99,11 +99,14 @@ def judge_fit(
 
 
 def _rests_on_posterior(fit: Fit) -> bool:
-    """With no failures, the default posterior is the classical bound averaged over the shape."""
+    """With no failures, the default posterior is the classical bound, averaged over a stated shape.
+
+    It serves where there is no exact formula.
+    """
     roles = {name: fit.model._role(name) for name in fit.priors}
     on_life = [not p.default for name, p in fit.priors.items() if roles[name] in ("life", "level")]
     others = [p for name, p in fit.priors.items() if roles[name] not in ("life", "level")]
-    averaged = not any(p.default for p in others) and not all(isinstance(p, Fixed) for p in others)
+    averaged = not any(p.default for p in others) and not fit._classical()
     return any(on_life) or (averaged and not fit.data.failures)
 
 

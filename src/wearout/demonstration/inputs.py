@@ -34,9 +34,14 @@ def fraction(value: Any, name: str) -> float:
 
 
 def weight(value: Any, name: str) -> float:
-    """A share from 0 to 1, both included, from 0.5, 50 or "50%"."""
-    ends = {"0": 0.0, "0.0": 0.0, "0%": 0.0, "1": 1.0, "1.0": 1.0, "100": 1.0, "100%": 1.0}
-    return ends[text] if (text := str(value).strip()) in ends else fraction(value, name)
+    """A share from 0 to 1, both included, from 0.5 or "50%". A bare 2 might be a factor."""
+    ends = {"0": 0.0, "0.0": 0.0, "0%": 0.0, "1": 1.0, "1.0": 1.0, "100%": 1.0}
+    if (text := str(value).strip()) in ends:
+        return ends[text]
+    share = fraction(value, name)
+    if not text.endswith("%") and float(text) > 1:
+        raise WearoutError(f"The {name} is {text}. Give a share from 0 to 1, or add the % sign.")
+    return share
 
 
 def whole(value: Any, name: str, least: int = 0) -> int:

@@ -113,13 +113,18 @@ def knowledge_of(
 
 def _cautions(fit: Fit) -> list[str]:
     on_life = [p for name, p in fit.priors.items() if fit.model._role(name) in ("life", "level")]
-    if not (on_life[0].default and 0 < fit.data.failures < _FEW_FAILURES):
-        return list(fit.warnings)
-    return [
-        *fit.warnings,
-        "It has few failures and the default prior on life, which is less cautious than a "
-        "classical bound by up to one failure. Discount it, or refit it with a stated prior.",
-    ]
+    notes = list(fit.warnings)
+    if on_life[0].default and 0 < fit.data.failures < _FEW_FAILURES:
+        notes.append(
+            "It has few failures and the default prior on life, which is less cautious than a "
+            "classical bound by up to one failure. Discount it, or refit it with a stated prior."
+        )
+    if not fit.data.failures and sum(p.default for p in fit.priors.values()) > on_life[0].default:
+        notes.append(
+            "ITS SHAPE IS ONLY THE DEFAULT PRIOR'S, and this plan relies on that shape. Refit it "
+            "with a shape, or a prior on one, that you can defend."
+        )
+    return notes
 
 
 def _main_names(measure: Measure) -> set[str]:

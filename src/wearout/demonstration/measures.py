@@ -9,7 +9,7 @@ from scipy import special
 from wearout.arrays import Array
 from wearout.demonstration.inputs import fraction
 from wearout.estimates.arguments import one_time
-from wearout.text import percent, short_number
+from wearout.text import at_most, percent
 
 
 class Measure(ABC):
@@ -75,7 +75,7 @@ class Mtbf(Measure):
         return special.gammaincinv(failures + 1, probability) / size
 
     def words(self, value: float) -> str:
-        return f"an MTBF of at least {short_number(value, 6)}"
+        return f"an MTBF of at least {at_most(value)}"
 
 
 class Reliability(Measure):
@@ -112,7 +112,7 @@ class Reliability(Measure):
         return -np.log1p(-special.betaincinv(failures + 1, size - failures + 1, probability))
 
     def words(self, value: float) -> str:
-        return f"a reliability of at least {percent(float(short_number(value, 5)))}"
+        return f"a reliability of at least {percent(float(at_most(value)))}"
 
 
 MTBF, RELIABILITY = Mtbf(), Reliability()

@@ -1,6 +1,6 @@
 """A demonstration test: its size, its risks, and what it trusts the prior for."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import asdict, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
@@ -47,7 +47,9 @@ class Plan:
         unknown: str,
         units: int | None = None,
         cost: float | None = None,
+        classical: Callable[[], "Plan"] | None = None,
     ) -> None:
+        self._classical = classical
         self._asked = knowledge, test, confidence, unknown
         self.target, self._test, self.confidence = solved(
             knowledge.analysis, test, confidence, unknown
@@ -59,6 +61,8 @@ class Plan:
         self.time = float(size) if timed else None
         self.units = units if timed else int(size)
         self.time_ratio = None if timed else self._test.time_ratio
+        if unknown in ("size", "time_ratio") and self._analysis.beyond_draws(self._test):
+            raise WearoutError(f"{sentences.BEYOND_DRAWS} Discount it, or lower the target.")
         if knowledge.good is not None and knowledge.good <= self.target:
             raise WearoutError(
                 f"The good value must be above the target, {self.target:g}. Raise it."
@@ -71,6 +75,8 @@ class Plan:
         if not knowledge.analysis.informed:
             return self
         try:
+            if self._classical is not None:
+                return self._classical()
             return Plan(
                 replace(knowledge, analysis=knowledge.analysis.classical, good=None), *request
             )
@@ -167,7 +173,9 @@ class Plan:
         so_far = self._result(failures, time, units)
         if so_far.size > self._test.size:
             raise WearoutError("That is more testing than the plan has. Judge the result instead.")
-        design = self._knowledge.design
+        design, expected = self._knowledge.design, self._knowledge.expected
+        if design is not None and expected is not None:
+            return design.chance_of_passing(so_far, self._test, expected)
         believed = design if design is not None and design.informed else self._analysis
         if not (believed.informed or so_far.size):
             raise WearoutError(

@@ -149,7 +149,9 @@ def plan_reliability(
     test = Test(
         size, _allowed(failures), 1.0 if time_ratio is None else one_time(time_ratio, "time ratio")
     )
-    _check_reliability_test(known, test, inputs.weight(tail, "tail fraction") if target else 1)
+    _check_reliability_test(known, test)
+    if target is not None:
+        check_tail(known)
     return announced(Plan(known, test, _level(confidence), unknown))
 
 
@@ -192,6 +194,7 @@ def judge_reliability(
 def as_run(planner: Any, confidence: Any, **request: Any) -> tuple[Plan, Verdict]:
     """The test that was run, as a plan with the confidence that it reached, and its verdict."""
     level = inputs.fraction(confidence, "confidence")
+    inputs.whole(request["failures"], "number of failures seen")
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", WearoutWarning)
         plan = planner(**request)
@@ -225,7 +228,7 @@ def _level(confidence: Any) -> float:
     return math.nan if confidence is None else inputs.fraction(confidence, "confidence")
 
 
-def _check_reliability_test(known: Knowledge, test: Test, tail: float) -> None:
+def _check_reliability_test(known: Knowledge, test: Test) -> None:
     if test.time_ratio != 1 and not known.trades_time:
         raise WearoutError(
             "A time ratio other than 1 needs a shape, a sigma or an earlier life fit."
@@ -234,8 +237,12 @@ def _check_reliability_test(known: Knowledge, test: Test, tail: float) -> None:
         raise WearoutError(
             f"{test.failures} failures cannot come from {test.size:g} units. Check both."
         )
-    if tail <= 1 - known.analysis.target:
+
+
+def check_tail(known: Knowledge) -> None:
+    failing = 1 - known.analysis.target
+    if known.analysis.measure is RELIABILITY and known.analysis.conditions.tail <= failing:
         raise WearoutError(
-            f"The target lets {1 - known.analysis.target:g} of the units fail, which is the whole "
-            "tail. Draw from a larger fraction."
+            f"The target lets {failing:g} of the units fail, which is the whole tail. Draw from a "
+            "larger fraction."
         )

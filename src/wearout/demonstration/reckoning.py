@@ -91,18 +91,31 @@ class Reckoning:
         limit = float(np.log(self.measure.hazard(self.target)))
         with np.errstate(all="ignore"):
             x, log_mass = self._prior(test, limit)
-            tested, mass = self._tested(x, test), special.softmax(log_mass)
-            ends = [
-                chance(test.failures, tested, test.size) @ self.conditions.weights * mass
-                for chance in (self.measure.at_most, self.measure.more_than)
-            ]
+            mass = special.softmax(log_mass)
+            x, mass = x[mass > 1e-18], mass[mass > 1e-18]
+            failing = self.measure.more_than(test.failures, self._tested(x, test), test.size)
+        failing = np.minimum(failing @ self.conditions.weights, 1)
+        ends = [(1 - failing) * mass, failing * mass]
         return np.array([[end[side].sum() for end in ends] for side in (x <= limit, x > limit)])
 
-    def chance_of_passing(self, so_far: Test, whole: Test) -> float:
-        """Of passing ``whole``, after its first part; from a flat prior if there is none."""
+    def beyond_draws(self, test: Test) -> bool:
+        """Whether so good a result lies where an earlier fit has next to no draws."""
+        drawn = self.informed and self.belief is not None and self.belief.drawn
+        return drawn and self.outcomes(test)[:, 0].sum() < 1e-3
+
+    def chance_of_passing(self, so_far: Test, whole: Test, value: float | None = None) -> float:
+        """Of passing ``whole``, after its first part: at a known ``value``, or else under the
+        prior, or else under a flat one."""
         if so_far.failures > whole.failures:
             return 0.0
-        _, joint, tested = self._posterior(so_far, float(np.log(self.measure.hazard(self.target))))
+        limit = np.log(self.measure.hazard(self.target if value is None else value))
+        if value is None:
+            _, joint, tested = self._posterior(so_far, float(limit))
+        else:
+            with np.errstate(all="ignore"):
+                tested = self._tested(np.array([limit]), so_far)
+                seen = self.measure.log_likelihood(so_far.failures, tested, so_far.size)
+            joint = special.softmax(seen + np.log(self.conditions.weights))
         rest = whole.failures - so_far.failures, tested, whole.size - so_far.size
         return min(float(np.sum(joint * self.measure.at_most(*rest))), 1.0)
 

@@ -4,15 +4,18 @@ import math
 from collections.abc import Iterable
 from typing import TYPE_CHECKING
 
-from wearout.demonstration.conditions import FittedConditions
 from wearout.demonstration.search import reaches
-from wearout.text import percent, short_number, wrapped
+from wearout.priors.prior import Fixed
+from wearout.text import at_most, percent, short_number, wrapped
 
 if TYPE_CHECKING:
     from wearout.demonstration.plan import Plan
     from wearout.demonstration.verdict import Verdict
 
 RESTS_ON_PRIOR = "The demonstration rests on the prior: the test alone does not show it."
+BEYOND_DRAWS = (
+    "The earlier fit gives a pass a chance under 0.1%, too little for its draws to weigh."
+)
 _RISKS = {
     "classical_consumer": (
         "A product exactly at the target passes with probability {} (the classical consumer's "
@@ -57,11 +60,8 @@ def _allowing(failures: int) -> str:
 
 def _size(plan: "Plan") -> str:
     if plan.time is not None:
-        shared = (
-            f" ({_counted(plan.units, 'unit')} for {_at_least(plan.time / plan.units)} each)"
-            if plan.units
-            else ""
-        )
+        each = _at_least(plan.time / (plan.units or 1))
+        shared = f" ({_counted(plan.units, 'unit')} for at least {each} each)" if plan.units else ""
         return f"a total time of {_at_least(plan.time)}{shared}"
     ratio, life = plan.time_ratio or 0, plan._knowledge.life
     length = "the required life" if ratio == 1 else f"{_at_least(ratio)} times the required life"
@@ -95,7 +95,7 @@ def of_result(plan: "Plan") -> str:
 def assumptions(plan: "Plan") -> str:
     analysis = plan._analysis
     stated = [f"{name}: {text}" for name, text in plan._knowledge.assumptions.items()]
-    if (tail := getattr(analysis.conditions, "tail", 1)) < 1:
+    if (tail := analysis.conditions.tail) < 1:
         stated.append(
             f"the units come from the weakest {percent(tail)}, which holds every early failure"
         )
@@ -141,33 +141,27 @@ def _trust(plan: "Plan") -> str:
     elif plan.least_weight > 0.995 * plan._analysis.weight:
         margin = "This test has no margin: any further discount of the prior makes it too small."
     else:
-        margin = f"This test suffices until the prior's weight falls below {plan.least_weight:.2f}."
+        margin = f"This test suffices until the prior's weight falls below {plan.least_weight:.2g}."
     return (
-        f"The prior is worth {failures} failures in {worth}. Before any test it gives the target "
-        f"a probability of {chance(plan._before_test)}. {margin}"
+        f"The prior is worth {failures} failure{'s' * (failures != '1')} in {worth}. Before any "
+        f"test it gives the target a probability of {chance(plan._before_test)}. {margin}"
     )
 
 
 def plan_warnings(plan: "Plan") -> list[str]:
     notes, analysis = [], plan._analysis
-    if (
-        analysis.informed
-        and reaches(plan._before_test, plan.confidence)
-        and plan._asked[3] not in ("confidence", "target")
-    ):
+    *_, level, unknown = plan._asked
+    if analysis.informed and unknown != "target" and reaches(plan._before_test, level):
         notes.append(
             f"THE PRIOR ALONE MEETS THE TARGET, with probability {chance(plan._before_test)}. A "
             "pass would rest on the prior, not on the test. Agree the prior with the customer, "
             "discount it, or run the classical plan."
         )
-    stretch = getattr(analysis.conditions, "acceleration", None)
-    if 0 < plan._test.time_ratio < 1 and getattr(stretch, "value", None) == 1:
+    if 0 < plan._test.time_ratio < 1 and analysis.conditions.acceleration == Fixed(1):
         notes.append("The test is shorter than the required life, so it can miss a later wear-out.")
-    drawn = (
-        isinstance(analysis.conditions, FittedConditions)
-        or "earlier fit" in plan._knowledge.assumptions
-    )
-    if drawn and plan.confidence > 0.995:
+    if analysis.beyond_draws(plan._test):
+        notes.append(f"{BEYOND_DRAWS} Treat this as rough.")
+    elif analysis.belief is not None and analysis.belief.drawn and plan.confidence > 0.995:
         notes.append("A fit's draws say little of probabilities above 99.5%. Treat this as rough.")
     return notes
 
@@ -183,11 +177,25 @@ def conflict(probability: float, side: str, robust: bool) -> str:
 def of_verdict(verdict: "Verdict") -> list[str]:
     level, classical = percent(verdict.confidence), verdict.classical
     plain = verdict.decided_by == "classical"
+    # With as many digits as it takes to show on which side of the level it lies.
+    digits = next(
+        (
+            d
+            for d in range(3, 9)
+            if float(short_number(verdict.probability, d)) != verdict.confidence
+        ),
+        3,
+    )
+    reached = percent(float(short_number(verdict.probability, digits)))
+    subject = (
+        "The confidence reached"
+        if verdict.probability_kind == "confidence"
+        else "The probability that it is met"
+    )
     opening = (
         f"{'DEMONSTRATED' if verdict.demonstrated else 'NOT DEMONSTRATED'}: {verdict.requirement}, "
-        f"with {level} {'confidence' if plain else 'probability'}. The probability that it is met "
-        f"is {chance(verdict.probability)}, and the {level} lower bound is "
-        f"{short_number(verdict.bound, 5)}."
+        f"with {level} {'confidence' if plain else 'probability'}. {subject} is {reached}, and the "
+        f"{level} lower bound is {at_most(verdict.bound)}."
     )
     if classical is None:
         second = "No classical method applies."

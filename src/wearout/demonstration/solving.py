@@ -2,11 +2,16 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from itertools import pairwise
+
+import numpy as np
 
 from wearout.demonstration.measures import MTBF
 from wearout.demonstration.reckoning import Reckoning, Test
 from wearout.demonstration.search import crossing, first_count, reaches
 from wearout.errors import WearoutError
+
+_RATIOS = np.r_[0.01, 0.03, np.geomspace(0.1, 10, 49), np.geomspace(15, 1000, 8)]
 
 
 def least_size(
@@ -29,6 +34,8 @@ def solved(
     if unknown == "confidence":
         return target, test, reckoning.confidence(test)
     if unknown == "target":
+        if measure is not MTBF and test.failures >= test.size and not reckoning.informed:
+            raise WearoutError("If every unit may fail, nothing is demonstrated. Allow fewer.")
         # A robust prior's vague part is placed by the target, so the two are settled together.
         for _ in range(30 if reckoning.robust else 1):
             before, target = target, replace(reckoning, target=target).bound(test, confidence)
@@ -47,9 +54,7 @@ def solved(
             confidence,
         )
     if unknown == "time_ratio":
-        value = crossing(
-            lambda r: reckoning.confidence(replace(test, time_ratio=r)) - confidence, 1, 16
-        )
+        value = _least_ratio(reckoning, test, confidence)
     else:
         value = least_size(reckoning, test, reckoning.confidence, confidence)
     if value == float("inf"):
@@ -57,6 +62,22 @@ def solved(
             f"No test demonstrates {measure.words(target)} with these inputs. {_why_not(reckoning)}"
         )
     return target, replace(test, **{unknown: value}), confidence  # type: ignore[arg-type]
+
+
+def _least_ratio(reckoning: Reckoning, test: Test, confidence: float) -> float:
+    from scipy.optimize import brentq
+
+    def excess(ratio: float) -> float:
+        return reckoning.confidence(replace(test, time_ratio=ratio)) - confidence
+
+    if not reckoning.informed or excess(_RATIOS[0]) >= 0:
+        return crossing(excess, _RATIOS[0] if reckoning.informed else 1, 16)
+    # Passing a very long test speaks for a low shape, not for a low hazard, so the confidence can
+    # rise and fall again. The first crossing is the one wanted.
+    for short, long in pairwise(_RATIOS):
+        if excess(long) >= 0:
+            return brentq(excess, short, long, xtol=1e-13)
+    return float("inf")
 
 
 def _most_failures(reckoning: Reckoning, test: Test, confidence: float) -> int:
@@ -78,6 +99,6 @@ def _why_not(reckoning: Reckoning) -> str:
     if reckoning.informed and reckoning.confidence(Test(0, 0)) < 1e-12:
         return "The prior gives that no chance, and no result can overturn it. Widen the prior."
     return (
-        "Lower the target or the confidence, allow fewer failures than there are units, or "
+        "Lower the target or the confidence, allow fewer failures, test more units, or "
         "narrow the prior on the shape or the acceleration."
     )

@@ -41,6 +41,7 @@ class Verdict:
         further: The failure-free testing that would close the gap: 0 if there is no gap,
             infinite if none would, and None if it was not worked out.
         further_of: What ``further`` counts.
+        probability_kind: "probability" if it is a posterior one, and else "confidence".
     """
 
     requirement: str
@@ -54,6 +55,7 @@ class Verdict:
     further: float | None
     further_of: str
     warnings: tuple[str, ...]
+    probability_kind: str = "probability"
 
     def to_dict(self) -> dict[str, Any]:
         """The verdict as plain data for JSON."""
@@ -84,6 +86,8 @@ def verdict_on(knowledge: Knowledge, result: Test, confidence: float) -> Verdict
         notes.append(
             sentences.conflict(conflict, "worse" if worse else "better", analysis.robust > 0)
         )
+    if analysis.beyond_draws(result):
+        notes.append(f"{sentences.BEYOND_DRAWS} Go by the classical verdict.")
     if demonstrated and not plain.demonstrated:
         notes.append(sentences.RESTS_ON_PRIOR)
     return Verdict(
@@ -98,6 +102,7 @@ def verdict_on(knowledge: Knowledge, result: Test, confidence: float) -> Verdict
         max(needed - result.size, 0),
         measure.size_name,
         tuple(notes),
+        "probability" if analysis.informed else "confidence",
     )
 
 
