@@ -9,6 +9,7 @@ from wearout.demonstration.knowledge import Knowledge, knowledge_of
 from wearout.demonstration.measures import MTBF, RELIABILITY
 from wearout.demonstration.plan import Plan
 from wearout.demonstration.reckoning import Test
+from wearout.demonstration.sentences import RESTS_ON_PRIOR
 from wearout.demonstration.verdict import Verdict, verdict_on
 from wearout.errors import WearoutError, WearoutWarning
 from wearout.estimates.arguments import one_time
@@ -203,7 +204,9 @@ def as_run(planner: Any, confidence: Any, **request: Any) -> tuple[Plan, Verdict
 
 def announced(result: _Announced) -> _Announced:
     for sentence in result.warnings:
-        warnings.warn(sentence, WearoutWarning, stacklevel=3)
+        # That one is the usual end of a plan with a prior: it is printed, but is no alarm.
+        if sentence != RESTS_ON_PRIOR:
+            warnings.warn(sentence, WearoutWarning, stacklevel=3)
     return result
 
 
