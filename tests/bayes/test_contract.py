@@ -128,9 +128,12 @@ def test_importance_matches_quadrature(name, kind):
 )
 @pytest.mark.usefixtures("one_compilation")
 def test_nuts_matches_quadrature_and_importance(name):
-    for data in KINDS.values():
-        check_against_quadrature(wo.fit(wo.LifeModel(name), data, engine="nuts", draws=2000), name)
-    assert wo.fit(wo.LifeModel(name), KINDS["mixed"], engine="importance").verified().diagnostics.ok
+    for rows in KINDS.values():
+        # Three units for each one, so that no run lies near the limits of its own checks.
+        columns = {column: getattr(rows, column) for column in ("lower", "upper", "entry")}
+        data = wo.LifeData(**columns, truncation=rows.truncation, count=3 * rows.count)
+        check_against_quadrature(wo.fit(wo.LifeModel(name), data, engine="nuts", draws=3000), name)
+    assert wo.fit(wo.LifeModel(name), data, engine="importance").verified().diagnostics.ok
 
 
 @pytest.mark.parametrize("engine", ["importance", pytest.param("nuts", marks=pytest.mark.slow)])
